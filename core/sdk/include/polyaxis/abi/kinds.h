@@ -1,0 +1,258 @@
+// The function table of each kind of plugin. Lengths are motor turns unless a name says otherwise.
+// Calls are [cycle] unless tagged. Every member is filled in; none is null.
+#pragma once
+
+#include "polyaxis/abi/plugin.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+  PA_KIND_ENCODER = 1,
+  PA_KIND_COMMUTATION = 2,
+  PA_KIND_TRAJECTORY = 3,
+  PA_KIND_PULSE = 4,
+  PA_KIND_FIELDBUS = 5,
+  PA_KIND_REGULATOR = 6,
+  PA_KIND_PROCEDURE = 7,
+  PA_KIND_DRIVE = 8,
+  PA_KIND_MODEL = 9,
+};
+
+// --- Encoder. The engine unwraps, extrapolates, rejects jumps and counts errors.
+
+enum {
+  PA_ENCODER_ABSOLUTE_ANGLE = 1,  // Knows its angle within a turn at power-up.
+  PA_ENCODER_ABSOLUTE_TURNS = 2,  // Knows its turn as well.
+  PA_ENCODER_HAS_INDEX = 4,
+};
+
+typedef struct pa_encoder_info {
+  uint64_t counts_per_rev;  // May be 0 until the first valid sample.
+  uint64_t wrap_counts;     // The count wraps at this modulus; 0 if it never does.
+  uint32_t features;
+} pa_encoder_info;
+
+enum {
+  PA_SAMPLE_BAD = 0,  // A frame was due, and was missing or damaged.
+  PA_SAMPLE_VALID = 1,
+  PA_SAMPLE_PENDING = 2,  // Nothing was due: starting up, or a transfer is under way.
+  PA_SAMPLE_FAILED = 3,   // The device says that its position is wrong.
+};
+
+enum {
+  PA_SAMPLE_INDEX = 1,       // The index passed, at `index_counts`.
+  PA_SAMPLE_WARNING = 2,     // Wants attention, but the position is good.
+  PA_SAMPLE_TURNS_LOST = 4,  // The angle is good, the turn count is not.
+};
+
+typedef struct pa_encoder_sample {
+  int64_t counts;
+  int64_t index_counts;
+  const char* problem;  // Static text for a bad or failed sample.
+  uint32_t status;
+  uint32_t flags;
+  uint32_t age_ns;  // From the moment of measuring to the start of this cycle.
+} pa_encoder_sample;
+
+typedef struct pa_encoder_v1 {
+  uint32_t struct_size;
+  // At set-up, and again with the first valid sample after start-up or a reset.
+  void (*describe)(void* self, pa_encoder_info* info);
+  void (*read)(void* self, pa_encoder_sample* sample);
+  // The user has reset an encoder fault.
+  void (*reset)(void* self);
+} pa_encoder_v1;
+
+// --- Trajectory. Lengths are in any one unit.
+
+typedef struct pa_motion_state {
+  double position;
+  double velocity;
+  double acceleration;
+} pa_motion_state;
+
+typedef struct pa_motion_limits {
+  double velocity;
+  double acceleration;  // While speed grows.
+  double deceleration;  // While speed falls.
+  double jerk;          // Infinity for none.
+} pa_motion_limits;
+
+typedef struct pa_plan {
+  pa_motion_state from;
+  double target;
+  double target_velocity;
+  pa_motion_limits limits;
+} pa_plan;
+
+enum { PA_TRAJECTORY_LIMITS_JERK = 1 };
+
+typedef struct pa_trajectory_v1 {
+  uint32_t struct_size;
+  uint32_t features;
+  // Both return the duration in seconds, or a negative number if there is no such motion.
+  double (*plan)(void* self, const pa_plan* plan);
+  double (*plan_stop)(void* self, const pa_motion_state* from, const pa_motion_limits* limits);
+  // The state `time_s` into the last plan, for times from 0 to its duration.
+  void (*sample)(void* self, double time_s, pa_motion_state* state);
+} pa_trajectory_v1;
+
+// --- Regulator
+
+typedef struct pa_regulator_input {
+  float position_error_rad;
+  float velocity_rad_s;
+  float velocity_setpoint_rad_s;
+  float acceleration_setpoint_rad_s2;
+  float torque_limit_nm;
+} pa_regulator_input;
+
+typedef struct pa_regulator_v1 {
+  uint32_t struct_size;
+  // The loop is about to close, taking over from this torque.
+  void (*reset)(void* self, float torque_nm);
+  // Returns the torque demand in Nm.
+  float (*step)(void* self, const pa_regulator_input* input);
+} pa_regulator_v1;
+
+// --- Commutation. The engine owns the bridge, and checks each duty before it gets there.
+
+typedef struct pa_commutation_input {
+  float phase_current_a[3];
+  float bus_voltage_v;
+  uint32_t electrical_angle;  // 2^32 to the electrical turn.
+  float electrical_velocity_rad_s;
+  float torque_nm;
+  float direct_current_a;  // Along the angle; it pulls the rotor into line.
+} pa_commutation_input;
+
+typedef struct pa_commutation_output {
+  float duty[3];  // 0 to 1.
+  float torque_current_a;
+} pa_commutation_output;
+
+typedef struct pa_commutation_v1 {
+  uint32_t struct_size;
+  // The bridge is about to switch on.
+  void (*reset)(void* self);
+  void (*step)(void* self, const pa_commutation_input* input, pa_commutation_output* output);
+} pa_commutation_v1;
+
+// --- Pulse and drive: outputs that close their own loops, or none.
+
+typedef struct pa_setpoint {
+  pa_position position;
+  float velocity;
+  float acceleration;
+} pa_setpoint;
+
+enum {
+  PA_OUTPUT_POSITIONING = 1,  // Takes whole moves instead of a setpoint every cycle.
+  PA_OUTPUT_RETARGETS = 2,    // Takes a new move while one runs.
+  PA_OUTPUT_MEASURES = 4,     // Its position comes from a sensor, and holds while it is off.
+};
+
+typedef struct pa_output_info {
+  double steps_per_rev;
+  double max_step_rate_hz;  // Infinity for none.
+  uint32_t features;
+} pa_output_info;
+
+enum {
+  PA_OUTPUT_OFF = 0,    // Or not yet ready after `set_enabled`.
+  PA_OUTPUT_READY = 1,  // On, with nothing left to do.
+  PA_OUTPUT_BUSY = 2,   // From the call of `move` to its end, or while steps are queued.
+};
+
+typedef struct pa_output_status {
+  pa_position position;
+  float velocity;
+  uint32_t state;
+  pa_reason fault;
+} pa_output_status;
+
+typedef struct pa_output_v1 {
+  uint32_t struct_size;
+  // [setup]
+  void (*describe)(void* self, pa_output_info* info);
+  // Every cycle, on or off, before any other call.
+  void (*read)(void* self, pa_output_status* status);
+  // Off takes effect at once and forgets whatever was queued.
+  void (*set_enabled)(void* self, uint32_t enabled);
+  // The user has reset a fault.
+  void (*reset)(void* self);
+  // Streaming outputs: every cycle while on.
+  void (*stream)(void* self, const pa_setpoint* setpoint);
+  // Positioning outputs.
+  void (*move)(void* self, pa_position target, const pa_motion_limits* limits);
+  void (*stop)(void* self, double deceleration);
+} pa_output_v1;
+
+// --- Procedure
+
+enum {
+  PA_PROCEDURE_HOMES = 1,
+  PA_PROCEDURE_PHASES = 2,
+  PA_PROCEDURE_STATIONARY = 4,  // Never moves the axis, so it may run while the axis is off.
+};
+
+enum {
+  PA_VIEW_MOVING = 1,   // The last move or stop has not ended.
+  PA_VIEW_SETTLED = 2,  // It has, and the axis is in position.
+  PA_VIEW_INDEX = 4,    // The index passed in this cycle, at `index_position`.
+  PA_VIEW_MIN_SWITCH = 8,
+  PA_VIEW_MAX_SWITCH = 16,
+  PA_VIEW_TURNS_LOST = 32,
+};
+
+// Positions are as the sensor counts them, untouched by homing.
+typedef struct pa_procedure_view {
+  pa_position position;
+  pa_position index_position;
+  float velocity;
+  float current_a;
+  float resolution;
+  uint32_t flags;
+} pa_procedure_view;
+
+enum {
+  PA_ACTION_WAIT = 0,   // Let the last move run on.
+  PA_ACTION_MOVE = 1,   // To `position`, no faster than `speed`.
+  PA_ACTION_STOP = 2,   // Brake normally.
+  PA_ACTION_FORCE = 3,  // Phasing: drive `current_a` along `angle` for this cycle.
+  PA_ACTION_DONE = 4,   // `position` is home; or `angle` is the rotor's where the sensor reads 0.
+  PA_ACTION_FAIL = 5,
+};
+
+typedef struct pa_procedure_action {
+  pa_position position;
+  double speed;
+  pa_reason failure;
+  uint32_t action;
+  uint32_t angle;  // 2^32 to the electrical turn.
+  float current_a;
+} pa_procedure_action;
+
+typedef struct pa_procedure_v1 {
+  uint32_t struct_size;
+  uint32_t features;
+  // A run may be abandoned at any step; this begins a fresh one.
+  void (*start)(void* self, const pa_procedure_view* view);
+  void (*step)(void* self, const pa_procedure_view* view, pa_procedure_action* action);
+} pa_procedure_v1;
+
+// --- Fieldbus. It reaches the axes through the service in machine.h.
+
+typedef struct pa_fieldbus_v1 {
+  uint32_t struct_size;
+  // After the inputs are read and before setpoints are made: for process data.
+  void (*exchange)(void* self);
+  // [background] For parsing, mailboxes and all else.
+  void (*poll)(void* self);
+} pa_fieldbus_v1;
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,120 @@
+// The machine as a fieldbus sees it: a dictionary of names, and commands.
+#pragma once
+
+#include "polyaxis/abi/plugin.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define PA_MACHINE "polyaxis.machine/1"
+
+// Stands for no axis, no entry and no ticket.
+#define PA_NONE UINT32_MAX
+
+enum {
+  PA_VERB_ENABLE = 1,
+  PA_VERB_DISABLE = 2,
+  PA_VERB_RESET = 3,
+  PA_VERB_HOME = 4,
+  PA_VERB_MOVE = 5,  // Each operand's value is a target, in the axis's unit.
+  PA_VERB_JOG = 6,   // Each operand's value is a velocity.
+  PA_VERB_STOP = 7,
+  PA_VERB_ABORT = 8,
+  PA_VERB_WAIT = 9,
+  PA_VERB_SLEEP = 10,  // One operand, whose value is seconds.
+  PA_VERB_GET = 11,    // One operand, whose subject is an entry.
+  PA_VERB_SET = 12,    // The same, with the new value.
+};
+
+typedef struct pa_operand {
+  double value;
+  uint32_t subject;  // An axis, unless the verb says otherwise.
+} pa_operand;
+
+// A command is carried out for all of its operands, or refused for all.
+typedef struct pa_command {
+  uint32_t verb;
+  uint32_t wait;  // Reply when it has ended, rather than when it has begun.
+  uint32_t operand_count;
+  const pa_operand* operands;
+} pa_command;
+
+enum {
+  PA_OUTCOME_DONE = 0,
+  PA_OUTCOME_REFUSED = 1,  // Not in this state.
+  PA_OUTCOME_INVALID = 2,  // Not with this value.
+  PA_OUTCOME_FAULTED = 3,
+  PA_OUTCOME_INTERRUPTED = 4,
+};
+
+typedef struct pa_reply {
+  double value;  // What a get read.
+  pa_reason reason;
+  uint32_t ticket;
+  uint32_t outcome;
+  uint32_t axis;  // The one that the reason is about, or PA_NONE.
+} pa_reply;
+
+typedef struct pa_entry_info {
+  const char* name;
+  const char* axis_unit;  // What "unit" stands for in `setting.unit`.
+  const char* text;       // The value, for the types that are text.
+  pa_setting setting;     // PA_SETTING_LIVE marks the writable ones.
+} pa_entry_info;
+
+// Each fieldbus has a channel of its own. The dictionary is complete once the first cycle has run
+// or the background has first been polled; its entries are numbered in order of name.
+typedef struct pa_machine_v1 {
+  uint32_t struct_size;
+  uint32_t axis_count;
+  void* self;
+  // [any time]
+  const char* (*axis_name)(void* self, uint32_t axis);
+  // [cycle or background] Returns PA_NONE for an unknown name.
+  uint32_t (*find_entry)(void* self, const char* name, uint32_t length);
+  // [cycle or background] Returns 0 past the last entry.
+  uint32_t (*describe_entry)(void* self, uint32_t entry, pa_entry_info* info);
+  // [background] Queues a command. Returns its ticket, or PA_NONE while the queue is full.
+  // Stop and abort overtake the queue, and cancel what they overtake.
+  uint32_t (*submit)(void* self, const pa_command* command);
+  // [background] Every ticket gets one reply. Returns 0 if there is none yet.
+  uint32_t (*collect)(void* self, pa_reply* reply);
+  // [background] Puts a reply's reason into words, ended by a zero and cut to fit.
+  void (*explain)(void* self, const pa_reply* reply, char* text, uint32_t capacity);
+  // [cycle] Begins a command at once, without waiting.
+  void (*execute)(void* self, const pa_command* command, pa_reply* reply);
+} pa_machine_v1;
+
+#define PA_INTERPRETER "polyaxis.interpreter/1"
+
+enum {
+  PA_LINE_DONE = 0,
+  PA_LINE_RUNNING = 1,
+  PA_LINE_FAILED = 2,
+  PA_LINE_MALFORMED = 3,
+};
+
+typedef struct pa_line_status {
+  const char* text;  // What to print, or what went wrong; valid until the next call.
+  uint32_t state;
+  uint32_t column;  // Of a malformed line's mistake, from 1.
+  uint32_t tried;   // A failure or a fault is to be logged and forgiven.
+} pa_line_status;
+
+// An extension of the fieldbus that runs scripts and the prompt. All calls are [background].
+typedef struct pa_interpreter_v1 {
+  uint32_t struct_size;
+  const char* verbs;  // "first|second", for completion.
+  // Only while no line runs.
+  void (*check)(void* self, const char* line, uint32_t length, pa_line_status* status);
+  void (*begin)(void* self, const char* line, uint32_t length, pa_line_status* status);
+  // Only while a line runs.
+  void (*progress)(void* self, pa_line_status* status);
+  // Carries out a line at once if it is one that may overtake, and returns whether it was.
+  uint32_t (*overtake)(void* self, const char* line, uint32_t length);
+} pa_interpreter_v1;
+
+#ifdef __cplusplus
+}
+#endif

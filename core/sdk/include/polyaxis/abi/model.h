@@ -1,0 +1,51 @@
+// Device models: the far end of a port, in the simulator. Times are simulated nanoseconds.
+#pragma once
+
+#include "polyaxis/abi/ports.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// A model either sits on a simulated wire (a service below), or supplies the driver's port itself:
+// the simulator asks its `extension` for the port's type.
+typedef struct pa_model_v1 {
+  uint32_t struct_size;
+  // [cycle] The world has advanced to `now_ns`; the controller's cycle follows.
+  void (*step)(void* self, int64_t now_ns);
+} pa_model_v1;
+
+#define PA_SHAFT "polyaxis.shaft/1"
+
+// The shaft that the device is mounted on. Also [setup], for time 0.
+typedef struct pa_shaft_v1 {
+  uint32_t struct_size;
+  void* self;
+  // Takes one measurement of the shaft, at a time within the period that has just passed.
+  double (*turns_at)(void* self, int64_t time_ns);
+  // Whether the device's cable is whole. A serial wire sees to this by itself.
+  uint32_t (*connected)(void* self);
+} pa_shaft_v1;
+
+#define PA_SERIAL_WIRE "polyaxis.serial_wire/1"
+
+typedef struct pa_timed_byte {
+  int64_t end_ns;  // When its stop bit ended.
+  uint8_t value;
+} pa_timed_byte;
+
+// The device's end of the driver's byte stream.
+typedef struct pa_serial_wire_v1 {
+  uint32_t struct_size;
+  void* self;
+  // Nothing gets through unless both ends use one format. Also [setup].
+  void (*configure)(void* self, const pa_serial_format* format);
+  // Returns 0 when no more bytes have arrived.
+  uint32_t (*receive)(void* self, pa_timed_byte* byte);
+  // Sends one frame, back to back from `start_ns`, or as soon after as the line is free.
+  void (*transmit)(void* self, const uint8_t* bytes, uint32_t count, int64_t start_ns);
+} pa_serial_wire_v1;
+
+#ifdef __cplusplus
+}
+#endif

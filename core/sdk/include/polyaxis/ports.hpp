@@ -1,0 +1,148 @@
+// C++ views of the ports and services. A type of your own needs only `kType`, `Table` and a
+// constructor from a pointer to that table.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "polyaxis/abi.h"
+
+namespace polyaxis {
+
+// A port that failed to open is empty. The machine is then refused and no cycle runs, so only the
+// calls that a constructor makes need to allow for it.
+template <class PortTable>
+class Port {
+ public:
+  using Table = PortTable;
+
+  Port() = default;
+  explicit Port(const Table* table) : table_(table) {}
+  explicit operator bool() const { return table_ != nullptr; }
+
+ protected:
+  [[nodiscard]] const Table& table() const { return *table_; }
+
+ private:
+  const Table* table_ = nullptr;
+};
+
+struct SerialFormat {
+  uint32_t baud = 0;
+  uint32_t parity = PA_PARITY_NONE;
+  uint32_t stop_bits = 1;
+};
+
+struct ByteStream : Port<pa_byte_stream_v1> {
+  static constexpr const char* kType = PA_BYTE_STREAM;
+  using Port::Port;
+
+  // False if the port is open and cannot do it.
+  [[nodiscard]] bool configure(SerialFormat format) const {
+    const pa_serial_format wanted{format.baud, format.parity, format.stop_bits};
+    return !*this || table().configure(table().self, &wanted) != 0;
+  }
+  [[nodiscard]] uint32_t write(std::span<const uint8_t> bytes) const {
+    return table().write(table().self, bytes.data(), static_cast<uint32_t>(bytes.size()));
+  }
+  [[nodiscard]] uint32_t read(std::span<uint8_t> bytes) const {
+    return table().read(table().self, bytes.data(), static_cast<uint32_t>(bytes.size()));
+  }
+};
+
+struct Counter : Port<pa_counter_v1> {
+  static constexpr const char* kType = PA_COUNTER;
+  using Port::Port;
+
+  [[nodiscard]] uint32_t bits() const { return *this ? table().bits : 0; }
+  [[nodiscard]] pa_counter_sample read() const {
+    pa_counter_sample sample{};
+    table().read(table().self, &sample);
+    return sample;
+  }
+};
+
+struct StepTimer : Port<pa_step_timer_v1> {
+  static constexpr const char* kType = PA_STEP_TIMER;
+  using Port::Port;
+
+  [[nodiscard]] uint32_t tick_hz() const { return *this ? table().tick_hz : 0; }
+  [[nodiscard]] uint32_t max_step_rate_hz() const { return *this ? table().max_step_rate_hz : 0; }
+  [[nodiscard]] uint32_t window_start() const { return table().window_start(table().self); }
+  [[nodiscard]] uint32_t schedule(std::span<const pa_step_edge> edges) const {
+    return table().schedule(table().self, edges.data(), static_cast<uint32_t>(edges.size()));
+  }
+  void set_enabled(bool enabled) const { table().set_enabled(table().self, enabled ? 1 : 0); }
+};
+
+struct Input : Port<pa_input_v1> {
+  static constexpr const char* kType = PA_INPUT;
+  using Port::Port;
+
+  // An empty input is never active.
+  [[nodiscard]] bool active() const { return *this && table().active(table().self) != 0; }
+};
+
+// For models.
+struct Shaft : Port<pa_shaft_v1> {
+  static constexpr const char* kType = PA_SHAFT;
+  using Port::Port;
+
+  [[nodiscard]] double turns_at(int64_t time_ns) const {
+    return *this ? table().turns_at(table().self, time_ns) : 0;
+  }
+  [[nodiscard]] bool connected() const { return table().connected(table().self) != 0; }
+};
+
+// For models.
+struct SerialWire : Port<pa_serial_wire_v1> {
+  static constexpr const char* kType = PA_SERIAL_WIRE;
+  using Port::Port;
+
+  void configure(SerialFormat format) const {
+    const pa_serial_format wanted{format.baud, format.parity, format.stop_bits};
+    if (*this) {
+      table().configure(table().self, &wanted);
+    }
+  }
+  [[nodiscard]] bool receive(pa_timed_byte& byte) const {
+    return table().receive(table().self, &byte) != 0;
+  }
+  void transmit(std::span<const uint8_t> frame, int64_t start_ns) const {
+    table().transmit(table().self, frame.data(), static_cast<uint32_t>(frame.size()), start_ns);
+  }
+};
+
+// For fieldbuses; abi/machine.h has the rules.
+struct MachineChannel : Port<pa_machine_v1> {
+  static constexpr const char* kType = PA_MACHINE;
+  using Port::Port;
+
+  [[nodiscard]] uint32_t axis_count() const { return *this ? table().axis_count : 0; }
+  [[nodiscard]] const char* axis_name(uint32_t axis) const {
+    return table().axis_name(table().self, axis);
+  }
+  [[nodiscard]] uint32_t find_entry(std::string_view name) const {
+    return table().find_entry(table().self, name.data(), static_cast<uint32_t>(name.size()));
+  }
+  bool describe_entry(uint32_t entry, pa_entry_info& info) const {
+    return table().describe_entry(table().self, entry, &info) != 0;
+  }
+  [[nodiscard]] uint32_t submit(const pa_command& command) const {
+    return table().submit(table().self, &command);
+  }
+  [[nodiscard]] bool collect(pa_reply& reply) const {
+    return table().collect(table().self, &reply) != 0;
+  }
+  void explain(const pa_reply& reply, std::span<char> text) const {
+    table().explain(table().self, &reply, text.data(), static_cast<uint32_t>(text.size()));
+  }
+  [[nodiscard]] pa_reply execute(const pa_command& command) const {
+    pa_reply reply{};
+    table().execute(table().self, &command, &reply);
+    return reply;
+  }
+};
+
+}  // namespace polyaxis
