@@ -150,7 +150,7 @@ struct Procedure : Plugin {
   static constexpr Action homed(Position home) { return {home, 0, {}, PA_ACTION_DONE, 0, 0}; }
   static constexpr Action phased(Angle offset) { return {0, 0, {}, PA_ACTION_DONE, offset, 0}; }
   static constexpr Action fail(const char* text, double value = 0, double limit = 0) {
-    return {0, 0, {text, value, limit}, PA_ACTION_FAIL, 0, 0};
+    return {0, 0, {text, value, limit, 0}, PA_ACTION_FAIL, 0, 0};
   }
 
   template <class T>

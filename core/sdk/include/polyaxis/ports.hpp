@@ -135,8 +135,11 @@ struct MachineChannel : Port<pa_machine_v1> {
   [[nodiscard]] bool collect(pa_reply& reply) const {
     return table().collect(table().self, &reply) != 0;
   }
-  void explain(const pa_reply& reply, std::span<char> text) const {
-    table().explain(table().self, &reply, text.data(), static_cast<uint32_t>(text.size()));
+  [[nodiscard]] bool next_fault(pa_fault& fault) const {
+    return table().next_fault(table().self, &fault) != 0;
+  }
+  void explain(const pa_reason& reason, uint32_t axis, std::span<char> text) const {
+    table().explain(table().self, &reason, axis, text.data(), static_cast<uint32_t>(text.size()));
   }
   [[nodiscard]] pa_reply execute(const pa_command& command) const {
     pa_reply reply{};

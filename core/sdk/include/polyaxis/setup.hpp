@@ -87,7 +87,7 @@ class Setup : public Settings {
   // Refuses the machine. `text` says what is wrong and what would be right, and may hold {value},
   // {limit}, {unit} and {axis}.
   void refuse(const Setting& blamed, const char* text, double value = 0, double limit = 0) {
-    const Reason reason{text, value, limit};
+    const Reason reason{text, value, limit, 0};
     engine_.refuse(engine_.self, blamed.key, &reason);
   }
 

@@ -56,6 +56,13 @@ typedef struct pa_reply {
   uint32_t axis;  // The one that the reason is about, or PA_NONE.
 } pa_reply;
 
+typedef struct pa_fault {
+  int64_t time_ns;
+  const char* name;  // As `AXIS.fault` gives it.
+  pa_reason reason;
+  uint32_t axis;
+} pa_fault;
+
 typedef struct pa_entry_info {
   const char* name;
   const char* axis_unit;  // What "unit" stands for in `setting.unit`.
@@ -63,8 +70,8 @@ typedef struct pa_entry_info {
   pa_setting setting;     // PA_SETTING_LIVE marks the writable ones.
 } pa_entry_info;
 
-// Each fieldbus has a channel of its own. The dictionary is complete once the first cycle has run
-// or the background has first been polled; its entries are numbered in order of name.
+// Each fieldbus has a channel of its own. The dictionary is complete once set-up has ended; its
+// entries are numbered in order of name.
 typedef struct pa_machine_v1 {
   uint32_t struct_size;
   uint32_t axis_count;
@@ -80,8 +87,11 @@ typedef struct pa_machine_v1 {
   uint32_t (*submit)(void* self, const pa_command* command);
   // [background] Every ticket gets one reply. Returns 0 if there is none yet.
   uint32_t (*collect)(void* self, pa_reply* reply);
-  // [background] Puts a reply's reason into words, ended by a zero and cut to fit.
-  void (*explain)(void* self, const pa_reply* reply, char* text, uint32_t capacity);
+  // [background] The faults, oldest first. Returns 0 if there is no new one.
+  uint32_t (*next_fault)(void* self, pa_fault* fault);
+  // [background] Puts a reason into words, ended by a zero and cut to fit.
+  void (*explain)(void* self, const pa_reason* reason, uint32_t axis, char* text,
+                  uint32_t capacity);
   // [cycle] Begins a command at once, without waiting.
   void (*execute)(void* self, const pa_command* command, pa_reply* reply);
 } pa_machine_v1;

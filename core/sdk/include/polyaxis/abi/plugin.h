@@ -14,11 +14,12 @@ enum { PA_ABI_VERSION = 1 };
 typedef int64_t pa_position;
 
 // Why something was refused or went wrong. `text` has static lifetime, so that the cycle can hand
-// it on without formatting; the background fills in {value}, {limit}, {unit} and {axis}.
+// it on without formatting; the background fills in {value}, {limit}, {advice}, {unit} and {axis}.
 typedef struct pa_reason {
   const char* text;  // Null when all is well.
   double value;
   double limit;
+  double advice;  // A value that would do.
 } pa_reason;
 
 enum {

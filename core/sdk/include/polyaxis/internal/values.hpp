@@ -36,6 +36,21 @@ inline bool accepts(const pa_setting& setting, double value) {
          (whole || setting.type != PA_TYPE_INTEGER);
 }
 
+// As `get` prints it. `text` is the value of a textual setting.
+inline void write_value(const pa_setting& setting, const char* text, double value,
+                        TextWriter& out) {
+  const std::string_view words = words_of(setting);
+  if (is_textual(setting)) {
+    out << text;
+  } else if (std::isnan(value)) {
+    out << "none";
+  } else if (!words.empty()) {
+    out << choice_name(words, static_cast<uint32_t>(value));
+  } else {
+    out << value;
+  }
+}
+
 // Completes "give ...": "a whole number from 1 to 64".
 inline void describe_range(const pa_setting& setting, std::string_view axis_unit, TextWriter& out) {
   if (is_textual(setting)) {

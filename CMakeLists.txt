@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.25)
+project(polyaxis VERSION 0.1.0 LANGUAGES C CXX)
+
+option(POLYAXIS_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(POLYAXIS_WERROR "Treat warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+# The build tree is laid out like an installation, so the program finds its plugins in both.
+set(POLYAXIS_PLUGIN_DIRECTORY lib/polyaxis/plugins)
+
+# A struct that leaves out its last members means them to be zero.
+add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion
+                    -Wno-missing-field-initializers $<$<BOOL:${POLYAXIS_WERROR}>:-Werror>)
+
+include(tools/cmake/polyaxis-plugin.cmake)
+include(tools/cmake/built-in.cmake)
+
+add_subdirectory(core)
+add_subdirectory(plugins)
+add_subdirectory(boards)
+if(NOT CMAKE_CROSSCOMPILING)
+  add_subdirectory(tools)
+endif()
+if(POLYAXIS_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,67 @@
+// A shaft with its load: inertia, friction, a steady push, hard stops, and a jam.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "polyaxis/maths.hpp"
+
+namespace polyaxis::sim {
+
+struct Mechanics {
+  void advance(double motor_torque_nm, double time_s) {
+    const double rad_s_per_nm = time_s / inertia_kg_m2;
+    const double free_rad_s = speed_rad_s + (motor_torque_nm + load_torque_nm) * rad_s_per_nm;
+    // Friction can stop the shaft, but never turn it round.
+    const double left_rad_s = free_rad_s - limited(free_rad_s, friction_nm * rad_s_per_nm);
+    const double next_rad_s = left_rad_s / (1 + viscous_nm_s_rad * rad_s_per_nm);
+    if (jammed) {
+      speed_rad_s = 0;
+      return;
+    }
+    const double next_rad = angle_rad + 0.5 * (speed_rad_s + next_rad_s) * time_s;
+    const double stopped_rad = std::clamp(next_rad, lower_stop_rad, upper_stop_rad);
+    stop_hits += stopped_rad != next_rad && stopped_rad != angle_rad ? 1 : 0;
+    angle_rad = stopped_rad;
+    speed_rad_s = stopped_rad == next_rad ? next_rad_s : 0;
+  }
+
+  double inertia_kg_m2 = 1;
+  double friction_nm = 0;
+  double viscous_nm_s_rad = 0;
+  double load_torque_nm = 0;
+  double lower_stop_rad = -kInfinity;
+  double upper_stop_rad = kInfinity;
+  bool jammed = false;
+
+  double angle_rad = 0;
+  double speed_rad_s = 0;
+  uint32_t stop_hits = 0;
+};
+
+// What turns a shaft.
+class Motor {
+ public:
+  Motor() = default;
+  Motor(const Motor&) = delete;
+  Motor& operator=(const Motor&) = delete;
+  virtual ~Motor() = default;
+
+  // Moves the world on by one period, to `now_ns`.
+  virtual void advance(int64_t now_ns) = 0;
+  virtual void switch_off() = 0;
+  // The table of its port, if that is of this type.
+  [[nodiscard]] virtual const void* port(const char* type) const = 0;
+  [[nodiscard]] virtual double rated_torque_nm() const = 0;
+
+ protected:
+  // Into how many steps a period is cut, for a process with this time constant.
+  static int steps_in(double period_s, double fastest_s) {
+    constexpr double kLongestStepS = 50.001e-6;
+    return static_cast<int>(
+        std::min(std::ceil(period_s / std::min(kLongestStepS, fastest_s)), 10'000.0));
+  }
+};
+
+}  // namespace polyaxis::sim

@@ -1,0 +1,61 @@
+// A surface-magnet synchronous motor on a three-phase bridge.
+#pragma once
+
+#include <array>
+#include <complex>
+
+#include "boards/sim/mechanics.hpp"
+#include "boards/sim/noise.hpp"
+#include "core/engine/axis_tables.hpp"
+
+namespace polyaxis::sim {
+
+class ServoMotor final : public Motor {
+ public:
+  ServoMotor(SetupContext& context, const Scope& scope, const AxisTables& axis, Mechanics& shaft,
+             const double& supply_v, uint64_t seed);
+
+  void advance(int64_t now_ns) override;
+  void switch_off() override;
+  [[nodiscard]] const void* port(const char* type) const override;
+  [[nodiscard]] double rated_torque_nm() const override { return rated_torque_nm_; }
+
+ private:
+  // In the stator's frame, with amplitudes kept: the real part lies along phase A.
+  using Vector = std::complex<double>;
+
+  void step(Vector voltage_v);
+  void drive(const float* duty);
+  pa_bridge_sample sample();
+
+  Mechanics& shaft_;
+  const double& supply_v_;
+  Noise noise_;
+  pa_bridge_v1 bridge_;
+
+  double pole_pairs_ = 1;
+  double cold_resistance_ohm_ = 1;
+  double inductance_h_ = 1;
+  double nm_per_amp_ = 0;
+  double rated_torque_nm_ = 0;
+  double phase_offset_rad_ = 0;
+  double rise_per_watt_ = 0;
+  double thermal_time_s_ = 1;
+  double full_scale_a_ = 1;
+  double resolution_a_ = 1;
+  double noise_a_ = 0;
+  int steps_ = 1;
+  double step_s_ = 0;
+
+  // A duty is latched at the end of the period in which it was written.
+  bool driven_next_ = false;
+  bool driven_ = false;
+  bool tripped_ = false;
+  Vector next_bus_fraction_;
+  Vector bus_fraction_;
+  Vector current_a_;
+  double torque_current_a_ = 0;
+  double temperature_c_;
+};
+
+}  // namespace polyaxis::sim

@@ -1,0 +1,224 @@
+// The tables under [sim]: the world as it truly is. The controller never reads them.
+#pragma once
+
+#include "polyaxis/settings.hpp"
+
+namespace polyaxis::sim {
+
+// [sim]
+inline constexpr Setting kSeed{
+    .key = "seed",
+    .type = Type::integer,
+    .min = 0,
+    .max = UINT32_MAX,
+    .fallback = 1,
+    .help = "Of all noise. With one seed, a --fast run repeats bit for bit."};
+inline constexpr Setting kSupply{.key = "bus_voltage",
+                                 .unit = "V",
+                                 .min = 0,
+                                 .max = 2000,
+                                 .optional = true,
+                                 .live = true,
+                                 .help = "The true supply. Default: machine.bus_voltage."};
+inline constexpr auto kWorld = declare(kSeed, kSupply);
+
+// [sim.NAME], for every axis
+inline constexpr Setting kStart{.key = "start",
+                                .unit = "unit",
+                                .min = -1e12,
+                                .max = 1e12,
+                                .fallback = 0,
+                                .help = "Where the axis stands at power-up."};
+inline constexpr Setting kHardStops{.key = "hard_stops",
+                                    .type = Type::range,
+                                    .unit = "unit",
+                                    .optional = true,
+                                    .help = "Where the frame is in the way."};
+inline constexpr Setting kFriction{
+    .key = "friction",
+    .unit = "Nm",
+    .min = 0,
+    .max = 1e6,
+    .optional = true,
+    .live = true,
+    .help = "Dry friction. Default: 1 % of the rated or the holding torque."};
+inline constexpr Setting kViscousFriction{.key = "viscous_friction",
+                                          .unit = "Nm*s/rad",
+                                          .min = 0,
+                                          .max = 1e6,
+                                          .optional = true,
+                                          .live = true,
+                                          .help = "Default: 1 % of that torque at 3000 rpm."};
+inline constexpr Setting kLoadTorque{
+    .key = "load_torque",
+    .unit = "Nm",
+    .min = -1e6,
+    .max = 1e6,
+    .fallback = 0,
+    .live = true,
+    .help = "A steady push, such as gravity; negative pulls down."};
+inline constexpr Setting kJammed{.key = "jammed",
+                                 .type = Type::boolean,
+                                 .fallback = 0,
+                                 .live = true,
+                                 .help = "The shaft cannot turn."};
+inline constexpr Setting kCableCut{.key = "cable_cut",
+                                   .type = Type::boolean,
+                                   .fallback = 0,
+                                   .live = true,
+                                   .help = "Nothing passes along the encoder's cable."};
+inline constexpr Setting kHalfDuplex{
+    .key = "half_duplex",
+    .type = Type::boolean,
+    .fallback = 1,
+    .help = "What is sent to a serial encoder while it talks is lost."};
+inline constexpr auto kEveryAxis = declare(kStart, kHardStops, kFriction, kViscousFriction,
+                                           kLoadTorque, kJammed, kCableCut, kHalfDuplex);
+
+// [sim.NAME], for a servo; it also takes every key of [axis.NAME.motor]
+inline constexpr Setting kTruePhaseOffset{.key = "phase_offset",
+                                          .unit = "rad",
+                                          .min = -kRadiansPerTurn,
+                                          .max = kRadiansPerTurn,
+                                          .fallback = 0,
+                                          .help = "The rotor's electrical angle at position 0."};
+inline constexpr Setting kCurrentBits{
+    .key = "current_bits",
+    .type = Type::integer,
+    .min = 6,
+    .max = 24,
+    .fallback = 12,
+    .help = "Of the current samples, which span twice the peak current."};
+inline constexpr Setting kCurrentNoise{
+    .key = "current_noise",
+    .unit = "A",
+    .min = 0,
+    .max = 1e3,
+    .optional = true,
+    .help = "RMS, on each sample. Default: one step of the converter."};
+inline constexpr Setting kRatedRise{.key = "rated_temperature_rise",
+                                    .unit = "degC",
+                                    .min = 0,
+                                    .max = 1e3,
+                                    .fallback = 80,
+                                    .help = "Of the winding over 25 degC, at the rated current."};
+inline constexpr Setting kThermalTime{.key = "thermal_time",
+                                      .unit = "s",
+                                      .min = 0.1,
+                                      .max = 1e6,
+                                      .fallback = 120,
+                                      .help = "The winding's time constant."};
+inline constexpr auto kServo =
+    declare(kTruePhaseOffset, kCurrentBits, kCurrentNoise, kRatedRise, kThermalTime);
+
+// [sim.NAME], for a stepper. The driver's keys default to those of [axis.NAME.pulse].
+inline constexpr Setting kHoldingTorque{.key = "holding_torque",
+                                        .unit = "Nm",
+                                        .min = 1e-4,
+                                        .max = 1e3,
+                                        .fallback = 1,
+                                        .help = "At rest."};
+inline constexpr Setting kRotorInertia{.key = "inertia",
+                                       .unit = "kg*m^2",
+                                       .min = 1e-8,
+                                       .max = 1e4,
+                                       .fallback = 5e-5,
+                                       .help = "Of rotor and load."};
+inline constexpr Setting kCornerSpeed{.key = "corner_speed",
+                                      .unit = "rad/s",
+                                      .min = 0.1,
+                                      .max = 1e6,
+                                      .fallback = 60,
+                                      .help = "Where the torque has fallen to 71 %."};
+inline constexpr Setting kDamping{.key = "damping",
+                                  .min = 0,
+                                  .max = 1,
+                                  .fallback = 0.2,
+                                  .help = "The damping ratio of the rotor's ringing."};
+inline constexpr Setting kFullSteps{.key = "full_steps_per_rev",
+                                    .type = Type::integer,
+                                    .min = 4,
+                                    .max = 2000,
+                                    .fallback = 200,
+                                    .help = "Of the motor."};
+inline constexpr Setting kCoilCurrent{.key = "rated_current",
+                                      .unit = "A",
+                                      .min = 1e-3,
+                                      .max = 1e3,
+                                      .fallback = 2,
+                                      .help = "What the driver is set to."};
+inline constexpr Setting kDriverSteps{.key = "steps_per_rev",
+                                      .type = Type::integer,
+                                      .min = 1,
+                                      .max = 1e8,
+                                      .fallback = 3200,
+                                      .help = "What the driver is set to."};
+inline constexpr Setting kDriverWidth{.key = "pulse_width",
+                                      .unit = "s",
+                                      .min = 0,
+                                      .max = 1,
+                                      .fallback = 0,
+                                      .help = "The driver misses a shorter pulse or pause."};
+inline constexpr Setting kDriverSetup{
+    .key = "direction_setup",
+    .unit = "s",
+    .min = 0,
+    .max = 1,
+    .fallback = 0,
+    .help = "A step that follows a change of direction sooner goes the old way."};
+inline constexpr Setting kDriverHold{
+    .key = "direction_hold",
+    .unit = "s",
+    .min = 0,
+    .max = 1,
+    .fallback = 0,
+    .help = "A step that precedes a change of direction by less goes the new way."};
+inline constexpr Setting kDriverInverted{
+    .key = "invert_direction",
+    .type = Type::boolean,
+    .fallback = 0,
+    .help = "The motor turns forward while the direction line is low."};
+inline constexpr Setting kTimerRate{.key = "timer_frequency",
+                                    .type = Type::integer,
+                                    .unit = "Hz",
+                                    .min = 1e6,
+                                    .max = 1e9,
+                                    .fallback = 1e8,
+                                    .help = "Of the step timer."};
+inline constexpr Setting kTimerStart{.key = "timer_start",
+                                     .type = Type::integer,
+                                     .min = 0,
+                                     .max = UINT32_MAX,
+                                     .fallback = 0,
+                                     .help = "What the 32-bit step timer holds at power-up."};
+inline constexpr Setting kMaxStepRate{.key = "max_step_rate",
+                                      .type = Type::integer,
+                                      .unit = "Hz",
+                                      .min = 10,
+                                      .max = 1e7,
+                                      .fallback = 2e6,
+                                      .help = "The most that the step output makes."};
+inline constexpr auto kStepper =
+    declare(kHoldingTorque, kRotorInertia, kCornerSpeed, kDamping, kFullSteps, kCoilCurrent,
+            kDriverSteps, kDriverWidth, kDriverSetup, kDriverHold, kDriverInverted, kTimerRate,
+            kTimerStart, kMaxStepRate);
+
+// [sim.NAME.switches.INPUT]
+inline constexpr Setting kBelow{.key = "below",
+                                .unit = "unit",
+                                .optional = true,
+                                .help = "The switch is on below this position."};
+inline constexpr Setting kAbove{
+    .key = "above",
+    .unit = "unit",
+    .optional = true,
+    .help = "The switch is on above this position; with a higher `below`, only between the two."};
+inline constexpr Setting kStuck{.key = "stuck",
+                                .type = Type::choice,
+                                .choices = "no|on|off",
+                                .fallback = 0,
+                                .live = true,
+                                .help = "The switch has failed."};
+inline constexpr auto kSwitch = declare(kBelow, kAbove, kStuck);
+
+}  // namespace polyaxis::sim

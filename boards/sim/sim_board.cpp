@@ -1,0 +1,75 @@
+#include "boards/sim/sim_board.hpp"
+
+#include "boards/sim/settings.hpp"
+
+namespace polyaxis::sim {
+
+void SimBoard::set_up(SetupContext& context, std::span<const AxisTables> axes) {
+  arena_ = &context.arena;
+  period_ns_ = context.period_ns;
+  Table world(context.arena, {"sim", "sim"}, kWorld);
+  world.read(context.source);
+  world.derive(kSupply, context.bus_voltage_v);
+  world.publish(context.dictionary);
+  const double& supply_v = world.find(kSupply.key)->number;
+
+  for (const AxisTables& axis : axes) {
+    const uint64_t seed = static_cast<uint64_t>(world.integer(kSeed)) << 32U | axis.scope.axis;
+    axes_.push_back(std::make_unique<SimAxis>(context, axis, supply_v, seed));
+    add_switches(context, *axes_.back());
+  }
+}
+
+void SimBoard::add_switches(SetupContext& context, const SimAxis& axis) {
+  const Scope all = axis.scope().child(context.arena, "switches");
+  for (size_t index = 0; const char* const name = context.source.table_name(all.path, index);
+       ++index) {
+    const Scope scope = all.child(context.arena, name);
+    if (!switches_.try_emplace(name, context, scope, axis.shaft(), axis.units_per_rad()).second) {
+      context.source.complain(scope.path, "", "another axis has a switch of that name; rename one");
+    }
+  }
+}
+
+const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
+  const std::string_view type = request.type;
+  if (type == PA_INPUT) {
+    if (const auto found = switches_.find(request.name); found != switches_.end()) {
+      return &found->second.port();
+    }
+    internal::NearestWord nearest(request.name);
+    for (const auto& [name, unused] : switches_) {
+      nearest.consider(name);
+    }
+    problem << "the simulator has no switch " << request.name << "; ";
+    if (!nearest.best().empty()) {
+      problem << "did you mean " << nearest.best() << "? Or ";
+    }
+    problem << "add switches." << request.name << " = { below = N } to ["
+            << (request.axis == PA_NONE ? "sim.NAME" : axes_[request.axis]->scope().path) << ']';
+    return nullptr;
+  }
+  if (request.axis != PA_NONE) {
+    return axes_[request.axis]->open_port(request, problem);
+  }
+  if (type == PA_BYTE_STREAM) {
+    return &open_ends_.try_emplace(request.name, *arena_).first->second.port();
+  }
+  problem << "the simulator has no port of type " << type << " for a fieldbus; it has byte streams";
+  return nullptr;
+}
+
+void SimBoard::begin_cycle() {
+  now_ns_ += period_ns_;
+  for (const std::unique_ptr<SimAxis>& axis : axes_) {
+    axis->advance(now_ns_);
+  }
+}
+
+void SimBoard::switch_off() {
+  for (const std::unique_ptr<SimAxis>& axis : axes_) {
+    axis->switch_off();
+  }
+}
+
+}  // namespace polyaxis::sim

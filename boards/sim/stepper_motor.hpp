@@ -1,0 +1,58 @@
+// A step timer, a driver and a hybrid stepper. The rotor hangs on the field by a spring that
+// weakens with speed, and slips by four full steps at a time when the load is too much.
+#pragma once
+
+#include <optional>
+
+#include "boards/sim/mechanics.hpp"
+#include "boards/sim/step_driver.hpp"
+#include "core/engine/axis_tables.hpp"
+#include "core/engine/ring.hpp"
+
+namespace polyaxis::sim {
+
+class StepperMotor final : public Motor {
+ public:
+  StepperMotor(SetupContext& context, const Scope& scope, const AxisTables& axis, Mechanics& shaft);
+
+  void advance(int64_t now_ns) override;
+  void switch_off() override;
+  [[nodiscard]] const void* port(const char* type) const override;
+  [[nodiscard]] double rated_torque_nm() const override { return holding_torque_nm_; }
+
+ private:
+  void publish(Dictionary& names, const Scope& scope);
+  [[nodiscard]] int64_t ticks_at(int64_t time_ns) const;
+  [[nodiscard]] uint32_t timer_at(int64_t ticks) const {
+    return timer_start_ + static_cast<uint32_t>(ticks);
+  }
+  uint32_t schedule(std::span<const pa_step_edge> edges);
+  void play_edges(int64_t until_ticks);
+  [[nodiscard]] double lag_rad() const;
+
+  Mechanics& shaft_;
+  pa_step_timer_v1 timer_;
+  std::optional<Ring<pa_step_edge>> edges_;
+  StepDriver driver_;
+
+  int64_t period_ns_;
+  uint32_t timer_start_ = 0;
+  double holding_torque_nm_ = 0;
+  double corner_rad_s_ = 1;
+  double teeth_ = 1;
+  double rad_per_step_ = 1;
+  double rated_a_ = 0;
+  double field_start_rad_;
+  double damping_nm_s_rad_ = 0;
+  double damper_share_ = 0;
+  int steps_ = 1;
+  double step_s_ = 0;
+
+  bool enabled_ = false;
+  int64_t now_ticks_ = 0;
+  int64_t next_period_ticks_ = 0;
+  double damper_rad_s_ = 0;
+  double current_a_ = 0;
+};
+
+}  // namespace polyaxis::sim

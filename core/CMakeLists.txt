@@ -1,0 +1,27 @@
+add_library(polyaxis_sdk INTERFACE)
+add_library(polyaxis::sdk ALIAS polyaxis_sdk)
+set_target_properties(polyaxis_sdk PROPERTIES EXPORT_NAME sdk)
+target_compile_features(polyaxis_sdk INTERFACE cxx_std_20)
+target_include_directories(polyaxis_sdk INTERFACE
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/sdk/include> $<INSTALL_INTERFACE:include>)
+
+file(GLOB engine_sources CONFIGURE_DEPENDS engine/*.cpp)
+add_library(polyaxis_engine STATIC ${engine_sources})
+polyaxis_make_freestanding(polyaxis_engine)
+target_include_directories(polyaxis_engine PUBLIC ${PROJECT_SOURCE_DIR})
+
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
+find_package(Boost 1.74 REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(Threads REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+file(GLOB host_sources CONFIGURE_DEPENDS host/*.cpp)
+add_library(polyaxis_host STATIC ${host_sources})
+target_compile_definitions(polyaxis_host PRIVATE BOOST_DLL_USE_STD_FS)
+target_link_libraries(polyaxis_host
+  PUBLIC polyaxis_engine spdlog::spdlog Threads::Threads
+  PRIVATE Boost::headers tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})

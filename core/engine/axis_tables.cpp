@@ -1,0 +1,116 @@
+#include "core/engine/axis_tables.hpp"
+
+#include "polyaxis/internal/units.hpp"
+
+namespace polyaxis {
+namespace {
+
+using namespace schema;
+
+bool is_position_unit(const char* word) {
+  using internal::Dimension;
+  const std::optional<internal::Unit> unit = internal::find_unit(word);
+  return unit && (unit->dimension == Dimension{1} || unit->dimension == Dimension{3} ||
+                  unit->dimension == Dimension{0, 0, 0, 0, 1});
+}
+
+const char* read_unit(SetupContext& context, const Scope& scope) {
+  Table table(context.arena, scope, kAxisUnit);
+  if (table.read(context.source)) {
+    if (is_position_unit(table.text(kUnit))) {
+      table.publish(context.dictionary);
+      return table.text(kUnit);
+    }
+    context.source.complain(scope.path, kUnit.key,
+                            "is no unit of position; give one of m, cm, mm, um, nm, in, deg, rad, "
+                            "mrad, rev, l, ml, ul");
+  }
+  return "mm";  // So that the rest can still be checked.
+}
+
+void read_role(SetupContext& context, AxisTables& axis, Role role) {
+  const RoleSpec& spec = kRoles[role];
+  const Scope scope = axis.scope.child(context.arena, spec.key);
+  PluginSlot& slot = axis.plugins[role];
+  slot.read(context, scope, spec.kind, nullptr);
+  axis.roles[role] = Table(context.arena, scope, spec.settings);
+  if (!slot) {
+    return;
+  }
+  axis.roles[role].read(context.source);
+  if (spec.features != 0 && (slot.bound<pa_procedure_v1>()->features & spec.features) == 0) {
+    context.source.complain(scope.path, "plugin",
+                            role == homing ? "does no homing; name a homing procedure"
+                                           : "does no phasing; name a phasing procedure");
+  }
+}
+
+}  // namespace
+
+void AxisTables::read(SetupContext& context, const char* name, uint32_t index) {
+  Arena& arena = context.arena;
+  MachineSource& source = context.source;
+  const size_t problems_before = source.problem_count();
+  scope = {arena.dotted("axis", name), name, "", index};
+  scope.axis_unit = read_unit(context, scope);
+  general = Table(arena, scope, kAxis);
+  general.read(source);
+  limits = Table(arena, scope.child(arena, "limits"), kLimits);
+  limits.read(source);
+  for (size_t role = 0; role < kRoleCount; ++role) {
+    named[role] = source.has(arena.dotted(scope.path, kRoles[role].key));
+  }
+
+  const int outputs = (has(commutation) ? 1 : 0) + (has(pulse) ? 1 : 0) + (has(drive) ? 1 : 0);
+  if (outputs != 1) {
+    source.complain(scope.path, "",
+                    outputs == 0
+                        ? "has no output; add commutation (a servo), pulse (a stepper) or drive"
+                        : "has several outputs; keep one of commutation, pulse and drive");
+  }
+  motor = Table(arena, scope.child(arena, "motor"), kMotor);
+  const bool has_motor = source.has(motor.scope().path);
+  if (has(commutation) || (outputs == 0 && has_motor)) {
+    motor.read(source);
+    named[regulator] = true;
+  } else if (outputs > 0) {
+    constexpr const char* kServoOnly = "is for an axis with commutation; remove it";
+    if (has_motor) {
+      source.complain(scope.path, "motor", kServoOnly);
+    }
+    for (const Role role : {regulator, phasing}) {
+      if (std::exchange(named[role], false)) {
+        source.complain(scope.path, kRoles[role].key, kServoOnly);
+      }
+    }
+  }
+  if (has(commutation) && !has(encoder)) {
+    source.complain(scope.path, "encoder", "is missing; an axis with commutation needs an encoder");
+  }
+
+  named[trajectory] = true;
+  for (size_t role = 0; role < kRoleCount; ++role) {
+    if (named[role]) {
+      read_role(context, *this, static_cast<Role>(role));
+    }
+  }
+  sound = source.problem_count() == problems_before;
+}
+
+double AxisTables::number(std::string_view name) const {
+  const std::string_view table = internal::first(name, name.find('.'));
+  const std::string_view key = internal::after(name, table.size() + 1);
+  const pa_value* value = general.find(name);
+  if (table == "limits" || table == "motor") {
+    value = (table == "limits" ? limits : motor).find(key);
+  }
+  for (size_t role = 0; role < kRoleCount; ++role) {
+    if (table == kRoles[role].key) {
+      value = roles[role].find(key);
+      value = value != nullptr ? value : plugins[role].settings().find(key);
+    }
+  }
+  return value == nullptr ? kNotANumber : value->number;
+}
+
+}  // namespace polyaxis

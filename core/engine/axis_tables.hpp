@@ -1,0 +1,31 @@
+// All that the machine file says about one axis.
+#pragma once
+
+#include <array>
+
+#include "core/engine/plugin_slot.hpp"
+#include "core/engine/schema.hpp"
+
+namespace polyaxis {
+
+struct AxisTables {
+  // Reads the tables, and checks that they make an axis.
+  void read(SetupContext& context, const char* name, uint32_t index);
+
+  // Whether the file has a table for the role, sound or not.
+  [[nodiscard]] bool has(schema::Role role) const { return named[role]; }
+  [[nodiscard]] double units_per_turn() const { return general.number(schema::kTravelPerRev); }
+  // A setting by its name under the axis, such as "limits.max"; else NaN.
+  [[nodiscard]] double number(std::string_view name) const;
+
+  Scope scope;
+  bool sound = false;  // No problem was found.
+  Table general;
+  Table limits;
+  Table motor;
+  std::array<bool, schema::kRoleCount> named{};
+  std::array<PluginSlot, schema::kRoleCount> plugins;
+  std::array<Table, schema::kRoleCount> roles;  // The engine's share of each plugin's table.
+};
+
+}  // namespace polyaxis

@@ -1,0 +1,43 @@
+// What the engine needs of the hardware, or of the simulator.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "polyaxis/internal/text.hpp"
+
+namespace polyaxis {
+
+class SetupContext;
+struct AxisTables;
+
+struct PortRequest {
+  const char* name;
+  const char* type;
+  uint32_t axis;     // PA_NONE for a fieldbus.
+  const char* path;  // Of the table that asks.
+};
+
+class Board {
+ public:
+  // What `machine.board` calls it.
+  [[nodiscard]] virtual const char* name() const = 0;
+
+  // Reads the board's own tables. The axes' tables have been read, perhaps with problems; no port
+  // has been opened yet.
+  virtual void set_up(SetupContext& context, std::span<const AxisTables> axes) = 0;
+
+  // The table of a port; or null, with what is wrong and what would be right.
+  virtual const void* open_port(const PortRequest& request, internal::TextWriter& problem) = 0;
+
+  // The first thing in every cycle.
+  virtual void begin_cycle() = 0;
+
+  // Turns every output off, whatever the plugins did.
+  virtual void switch_off() = 0;
+
+ protected:
+  ~Board() = default;
+};
+
+}  // namespace polyaxis

@@ -1,0 +1,57 @@
+// A pulse output or a drive. It counts positions in a frame of its own; this class shows them in
+// the axis's, which differs where an encoder measures the axis.
+#pragma once
+
+#include "core/engine/plugin_slot.hpp"
+#include "polyaxis/position.hpp"
+
+namespace polyaxis {
+
+class ExternalOutput {
+ public:
+  explicit ExternalOutput(Bound<pa_output_v1> plugin) : plugin_(plugin) {
+    plugin_.call<&pa_output_v1::describe>(&info_);
+  }
+
+  [[nodiscard]] const pa_output_info& info() const { return info_; }
+  [[nodiscard]] bool has(uint32_t feature) const { return (info_.features & feature) != 0; }
+  [[nodiscard]] Position position() const { return advanced(status_.position, offset_); }
+  [[nodiscard]] float velocity_turns_s() const { return status_.velocity; }
+  [[nodiscard]] bool on() const { return status_.state != PA_OUTPUT_OFF; }
+  [[nodiscard]] bool busy() const { return status_.state == PA_OUTPUT_BUSY; }
+
+  // Returns the output's fault, if it has one.
+  Reason read() {
+    status_ = {};
+    plugin_.call<&pa_output_v1::read>(&status_);
+    return status_.fault;
+  }
+
+  void set_enabled(bool enabled) {
+    plugin_.call<&pa_output_v1::set_enabled>(enabled ? 1U : 0U);
+    status_.state = PA_OUTPUT_OFF;
+  }
+
+  void reset() { plugin_.call<&pa_output_v1::reset>(); }
+  void align_to(Position axis_position) { offset_ = distance(status_.position, axis_position); }
+
+  void stream(pa_setpoint setpoint) {
+    setpoint.position = distance(offset_, setpoint.position);
+    plugin_.call<&pa_output_v1::stream>(&setpoint);
+  }
+
+  void move(Position target, const pa_motion_limits& limits) {
+    plugin_.call<&pa_output_v1::move>(distance(offset_, target), &limits);
+    status_.state = PA_OUTPUT_BUSY;
+  }
+
+  void stop(double deceleration) { plugin_.call<&pa_output_v1::stop>(deceleration); }
+
+ private:
+  Bound<pa_output_v1> plugin_;
+  pa_output_info info_{};
+  pa_output_status status_{};
+  Position offset_ = 0;
+};
+
+}  // namespace polyaxis

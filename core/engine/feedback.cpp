@@ -1,0 +1,175 @@
+#include "core/engine/feedback.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace polyaxis {
+namespace {
+
+// The observer's three poles, in radians a cycle: about twice the default velocity loop's.
+constexpr float kObserverRate = 0.08F;
+constexpr float kFastestObserverRate = 0.4F;
+
+// Below this the observer is at rest. Left to decay, it would reach slow subnormal numbers.
+constexpr float kNegligible = 1e-15F;
+
+}  // namespace
+
+Feedback::Feedback(Bound<pa_encoder_v1> encoder, uint32_t period_ns)
+    : encoder_(encoder), period_s_(static_cast<float>(period_ns) * 1e-9F) {
+  describe();
+}
+
+void Feedback::publish(Dictionary& dictionary, const Scope& scope) {
+  dictionary.add_variable(scope, Signal{.key = "counts", .help = "Unwrapped."}.of(counts_));
+  dictionary.add_variable(
+      scope, Signal{.key = "bad_frames", .help = "Frames dropped so far."}.of(bad_frames_));
+  dictionary.add_variable(
+      scope, Signal{.key = "warning", .help = "The encoder wants attention."}.of(warning_));
+}
+
+Reason Feedback::update(float expected_turns_s2) {
+  pa_encoder_sample sample{};
+  encoder_.call<&pa_encoder_v1::read>(&sample);
+  index_seen_ = false;
+  if (state_ == State::lost) {
+    return {};
+  }
+  ++cycles_since_frame_;
+  Reason loss{};
+  if (state_ == State::tracking) {
+    ++cycles_since_sample_;
+    sample_age_s_ += period_s_;
+    const float gained = (expected_turns_s2 + disturbance_turns_s2_) * period_s_;
+    lead_turns_ += (velocity_ + 0.5F * gained) * period_s_;
+    velocity_ += gained;
+    loss = sample.status == PA_SAMPLE_VALID ? track(sample) : miss(sample);
+  } else {
+    loss = sample.status == PA_SAMPLE_VALID ? start(sample) : miss(sample);
+  }
+  if (loss.text != nullptr) {
+    state_ = State::lost;
+    velocity_ = 0;
+  }
+  const float since_sample = limited(velocity_ * sample_age_s_, 0.49F);
+  position_ = advanced(measured_,
+                       static_cast<int32_t>(since_sample * static_cast<float>(kPositionsPerTurn)));
+  return loss;
+}
+
+void Feedback::reset() {
+  if (state_ == State::lost) {
+    encoder_.call<&pa_encoder_v1::reset>();
+    state_ = State::starting;
+    bad_frames_in_a_row_ = 0;
+    cycles_since_frame_ = 0;
+  }
+}
+
+bool Feedback::describe() {
+  encoder_.call<&pa_encoder_v1::describe>(&info_);
+  if (info_.counts_per_rev == 0 || info_.counts_per_rev > CountScale::kMaxCountsPerRev) {
+    return false;
+  }
+  scale_ = CountScale(info_.counts_per_rev);
+  resolution_turns_ = 1 / static_cast<float>(info_.counts_per_rev);
+  return true;
+}
+
+Reason Feedback::start(const pa_encoder_sample& sample) {
+  if (!describe()) {
+    return {"the encoder's plugin gives no usable resolution; correct its describe()"};
+  }
+  const int64_t first_counts = has(PA_ENCODER_ABSOLUTE_ANGLE) ? sample.counts : 0;
+  accept(sample, ever_tracked_ ? unwrapped(sample.counts) : first_counts);
+  lead_turns_ = velocity_ = disturbance_turns_s2_ = 0;
+  ever_tracked_ = true;
+  state_ = State::tracking;
+  return {};
+}
+
+Reason Feedback::track(const pa_encoder_sample& sample) {
+  const int64_t counts = unwrapped(sample.counts);
+  const float moved_turns = to_float_turns(distance(measured_, scale_(counts)));
+  const float possible_turns =
+      (tolerances_.jump_turns_s + std::abs(velocity_)) * sample_age_s_ + 4 * resolution_turns_;
+  if (std::abs(moved_turns) > possible_turns) {
+    return count_bad_frame(
+        "the position jumped further than the axis can move; check the "
+        "encoder's mounting and shield, or raise encoder.jump_velocity");
+  }
+  const float interval_s = static_cast<float>(cycles_since_sample_) * period_s_;
+  accept(sample, counts);
+  lead_turns_ -= moved_turns;
+  correct(velocity_ * sample_age_s_ - lead_turns_, interval_s);
+  return {};
+}
+
+void Feedback::accept(const pa_encoder_sample& sample, int64_t counts) {
+  raw_counts_ = sample.counts;
+  counts_ = counts;
+  measured_ = scale_(counts);
+  sample_age_s_ = static_cast<float>(sample.age_ns) * 1e-9F;
+  bad_frames_in_a_row_ = cycles_since_frame_ = cycles_since_sample_ = 0;
+  warning_ = (sample.flags & PA_SAMPLE_WARNING) != 0;
+  turns_lost_ = (sample.flags & PA_SAMPLE_TURNS_LOST) != 0;
+  if ((sample.flags & PA_SAMPLE_INDEX) != 0) {
+    index_seen_ = true;
+    index_position_ = scale_(unwrapped(sample.index_counts));
+  }
+}
+
+// An alpha-beta-gamma filter with all three poles at 1 - rate.
+void Feedback::correct(float innovation_turns, float interval_s) {
+  if (interval_s != gains_interval_s_) {
+    gains_interval_s_ = interval_s;
+    const float rate = std::min(kObserverRate * interval_s / period_s_, kFastestObserverRate);
+    position_gain_ = rate * (3 - rate * (3 - rate));
+    velocity_gain_ = 1.5F * rate * rate * (2 - rate) / interval_s;
+    disturbance_gain_ = rate * rate * rate / (interval_s * interval_s);
+  }
+  lead_turns_ += position_gain_ * innovation_turns;
+  velocity_ += velocity_gain_ * innovation_turns;
+  disturbance_turns_s2_ += disturbance_gain_ * innovation_turns;
+  if (std::abs(velocity_) + std::abs(lead_turns_) < kNegligible) {
+    lead_turns_ = velocity_ = 0;
+  }
+}
+
+Reason Feedback::count_bad_frame(const char* problem) {
+  ++bad_frames_;
+  cycles_since_frame_ = 0;
+  return {++bad_frames_in_a_row_ > tolerances_.bad_frames ? problem : nullptr};
+}
+
+Reason Feedback::miss(const pa_encoder_sample& sample) {
+  const char* const problem = sample.problem != nullptr
+                                  ? sample.problem
+                                  : "the encoder gives no valid position; check its cable";
+  if (sample.status == PA_SAMPLE_FAILED) {
+    return {problem};
+  }
+  if (sample.status != PA_SAMPLE_PENDING) {
+    return count_bad_frame(problem);
+  }
+  const float patience_s = starting() ? tolerances_.start_s : tolerances_.silence_s;
+  if (static_cast<float>(cycles_since_frame_) * period_s_ > patience_s) {
+    return {"the encoder gave no position for {limit} s; check its cable and its supply", 0,
+            patience_s};
+  }
+  return {};
+}
+
+// Takes the shorter way round from the last count.
+int64_t Feedback::unwrapped(int64_t raw_counts) const {
+  int64_t change = distance(raw_counts_, raw_counts);
+  const auto modulus = static_cast<int64_t>(info_.wrap_counts);
+  if (change > modulus / 2) {
+    change -= modulus;
+  } else if (change < -(modulus / 2)) {
+    change += modulus;
+  }
+  return advanced(counts_, change);
+}
+
+}  // namespace polyaxis

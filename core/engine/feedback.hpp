@@ -1,0 +1,90 @@
+// What every encoder needs, written once: unwrapping, riding through bad frames, rejecting jumps,
+// making up for a sample's age, and estimating velocity.
+#pragma once
+
+#include <cstdint>
+
+#include "core/engine/plugin_slot.hpp"
+#include "polyaxis/position.hpp"
+
+namespace polyaxis {
+
+class Feedback {
+ public:
+  struct Tolerances {
+    uint32_t bad_frames = 0;
+    float jump_turns_s = 0;
+    float silence_s = 0;
+    float start_s = 0;
+  };
+
+  Feedback(Bound<pa_encoder_v1> encoder, uint32_t period_ns);
+
+  void publish(Dictionary& dictionary, const Scope& scope);
+  void tolerate(const Tolerances& tolerances) { tolerances_ = tolerances; }
+
+  // Reads the encoder. The acceleration that the motor was asked for sharpens the estimate.
+  // Gives a reason once, in the cycle in which the position is lost.
+  Reason update(float expected_turns_s2);
+  // Tries again after a loss.
+  void reset();
+
+  [[nodiscard]] bool starting() const { return state_ == State::starting; }
+  [[nodiscard]] bool tracking() const { return state_ == State::tracking; }
+  [[nodiscard]] const pa_encoder_info& info() const { return info_; }
+  [[nodiscard]] bool has(uint32_t feature) const { return (info_.features & feature) != 0; }
+  [[nodiscard]] float resolution_turns() const { return resolution_turns_; }
+
+  [[nodiscard]] Position position() const { return position_; }
+  [[nodiscard]] float velocity_turns_s() const { return velocity_; }
+  [[nodiscard]] bool index_seen() const { return index_seen_; }
+  [[nodiscard]] Position index_position() const { return index_position_; }
+  [[nodiscard]] bool turns_lost() const { return turns_lost_; }
+
+ private:
+  enum class State : uint8_t { starting, tracking, lost };
+
+  bool describe();
+  Reason start(const pa_encoder_sample& sample);
+  Reason track(const pa_encoder_sample& sample);
+  void accept(const pa_encoder_sample& sample, int64_t counts);
+  void correct(float innovation_turns, float interval_s);
+  Reason count_bad_frame(const char* problem);
+  Reason miss(const pa_encoder_sample& sample);
+  [[nodiscard]] int64_t unwrapped(int64_t raw_counts) const;
+
+  Bound<pa_encoder_v1> encoder_;
+  pa_encoder_info info_{};
+  CountScale scale_;
+  Tolerances tolerances_;
+  float period_s_;
+  float resolution_turns_ = 0;
+
+  State state_ = State::starting;
+  bool ever_tracked_ = false;
+  bool index_seen_ = false;
+  bool turns_lost_ = false;
+  bool warning_ = false;
+  uint32_t bad_frames_ = 0;
+  uint32_t bad_frames_in_a_row_ = 0;
+  uint32_t cycles_since_frame_ = 0;
+  uint32_t cycles_since_sample_ = 0;
+
+  int64_t raw_counts_ = 0;
+  int64_t counts_ = 0;
+  Position measured_ = 0;
+  Position position_ = 0;
+  Position index_position_ = 0;
+  float sample_age_s_ = 0;
+
+  // The observer. Its position is kept relative to `measured_`, where a float is exact enough.
+  float lead_turns_ = 0;
+  float velocity_ = 0;
+  float disturbance_turns_s2_ = 0;
+  float gains_interval_s_ = 0;
+  float position_gain_ = 0;
+  float velocity_gain_ = 0;
+  float disturbance_gain_ = 0;
+};
+
+}  // namespace polyaxis

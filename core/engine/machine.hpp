@@ -1,0 +1,82 @@
+// A whole machine: its set-up, and the schedule of its cycle.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <span>
+
+#include "core/engine/axis.hpp"
+#include "core/engine/channel.hpp"
+#include "core/engine/list.hpp"
+#include "core/engine/recorder.hpp"
+#include "core/engine/setup_context.hpp"
+
+namespace polyaxis {
+
+class Machine final : private FaultListener {
+ public:
+  // Builds what the source describes, on the one of `boards` that it names; the first by default.
+  // The machine may run only if the source then has no problems. All arguments outlive it.
+  Machine(Arena& arena, MachineSource& source, std::span<Board* const> boards);
+  Machine(const Machine&) = delete;
+  Machine& operator=(const Machine&) = delete;
+  ~Machine();
+
+  // Before the first cycle.
+  MachineChannel open_channel();
+  // An instance of a fieldbus plugin that the program drives itself; empty if it is no interpreter.
+  Bound<pa_interpreter_v1> open_interpreter(const pa_plugin_v1& plugin);
+  Recorder& add_recorder(std::span<const Entry* const> entries, uint32_t divider, size_t depth);
+
+  // The cycle's side.
+  void cycle();
+  void note_overrun(int64_t late_ns);
+
+  // The background's side.
+  void poll();
+  // Every axis brakes and switches off, and nothing starts again. Safe in a signal handler.
+  void shut_down(Braking braking);
+  [[nodiscard]] bool has_shut_down() const {
+    return stage_.load(std::memory_order_acquire) == Stage::ended;
+  }
+
+  // While no cycle runs, or in it.
+  [[nodiscard]] int64_t time_ns() const { return time_ns_; }
+
+  [[nodiscard]] uint32_t period_ns() const { return context_.period_ns; }
+  // Null if the file gives none.
+  [[nodiscard]] const char* name() const { return name_; }
+  [[nodiscard]] const char* board_name() const { return context_.board->name(); }
+  [[nodiscard]] const Dictionary& dictionary() const { return context_.dictionary; }
+  [[nodiscard]] std::span<const AxisTables> axes() const { return tables_; }
+  [[nodiscard]] const List<PluginSlot>& fieldbuses() const { return fieldbuses_; }
+
+ private:
+  enum class Stage : uint8_t { running, stopping, aborting, ended };
+
+  void read_machine_table(std::span<Board* const> boards);
+  void read_axes();
+  void set_up_fieldbuses();
+  Channel& add_channel();
+  bool create_fieldbus(PluginSlot& slot);
+  void continue_shutting_down(Stage stage);
+  void on_fault(uint32_t axis, const Trouble& trouble) override;
+
+  SetupContext context_;
+  std::span<AxisTables> tables_;
+  std::span<Axis> axes_;
+  Executor* executor_ = nullptr;
+  List<PluginSlot> fieldbuses_;
+  List<Channel> channels_;
+  List<Recorder> recorders_;
+  const char* name_ = nullptr;
+  double overrun_limit_s_ = kNotANumber;
+
+  // Time begins once every encoder has given a position, or failed to.
+  bool started_ = false;
+  int64_t time_ns_ = 0;
+  uint32_t overruns_ = 0;
+  std::atomic<Stage> stage_ = Stage::running;
+};
+
+}  // namespace polyaxis

@@ -1,0 +1,190 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/engine/machine.hpp"
+
+namespace polyaxis {
+namespace {
+
+using namespace schema;
+
+constexpr Scope kMachineScope{"machine", "machine"};
+
+// An axis's name begins its entries and appears in commands and under [sim], so it must not be
+// mistaken for anything else there.
+constexpr std::string_view kReservedNames =
+    "all|home|machine|sim|fieldbus|port|path|seed|bus_voltage";
+
+bool is_usable_axis_name(MachineSource& source, const char* name) {
+  const auto is_role = [name](const RoleSpec& role) { return std::string_view(role.key) == name; };
+  if (std::any_of(kRoles.begin(), kRoles.end(), is_role) ||
+      internal::choice_index("motor|limits", name) >= 0) {
+    source.complain("axis", name,
+                    "is a table of one axis, and lacks its name; move it under [axis.NAME]");
+    return false;
+  }
+  if (internal::choice_index(kReservedNames, name) >= 0) {
+    source.complain("axis", name, "is a reserved word; give the axis another name");
+    return false;
+  }
+  return true;
+}
+
+size_t count_tables(SetupContext& context, const char* path, size_t most) {
+  size_t count = 0;
+  while (context.source.table_name(path, count) != nullptr) {
+    ++count;
+  }
+  if (count > most) {
+    context.complain({path}, "",
+                     {"has {value} tables; the limit is {limit}", static_cast<double>(count),
+                      static_cast<double>(most)});
+    return 0;
+  }
+  return count;
+}
+
+class BusSurroundings final : public Surroundings {
+ public:
+  explicit BusSurroundings(const pa_machine_v1& machine) : machine_(machine) {}
+  const void* service(std::string_view id) override {
+    return id == PA_MACHINE ? &machine_ : nullptr;
+  }
+
+ private:
+  const pa_machine_v1& machine_;
+};
+
+}  // namespace
+
+Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> boards)
+    : context_(arena, source) {
+  read_machine_table(boards);
+  const bool has_period = context_.period_ns != 0;
+  context_.period_ns = has_period ? context_.period_ns : 50'000;  // To check the rest.
+  read_axes();
+  context_.board->set_up(context_, tables_);
+
+  axes_ = arena.make_array<Axis>(tables_.size());
+  for (size_t index = 0; index < axes_.size(); ++index) {
+    if (tables_[index].sound && has_period) {
+      axes_[index].set_up(context_, tables_[index], *this);
+    }
+  }
+  executor_ = &arena.make<Executor>(arena, axes_, context_.dictionary);
+  set_up_fieldbuses();
+
+  static constexpr std::array<Computed<Machine>, 2> kSignals{{
+      {{.key = "time", .unit = "s", .help = "Counted in cycles since the machine started."},
+       [](const Machine& machine) { return static_cast<double>(machine.time_ns_) / 1e9; }},
+      {{.key = "overruns", .type = Type::integer, .help = "Cycles that came too late."},
+       [](const Machine& machine) { return machine.overruns_; }},
+  }};
+  context_.dictionary.add_all<Machine>(kMachineScope, kSignals, *this);
+  if (const char* const name = context_.dictionary.seal()) {
+    source.complain(name, "", "is the name of two things; rename the plugin's setting or signal");
+  }
+}
+
+Machine::~Machine() { context_.board->switch_off(); }
+
+MachineChannel Machine::open_channel() { return MachineChannel(&add_channel().table()); }
+
+Bound<pa_interpreter_v1> Machine::open_interpreter(const pa_plugin_v1& plugin) {
+  auto& slot = context_.arena.make<PluginSlot>();
+  slot.assign(context_.arena, kMachineScope, plugin);
+  return create_fieldbus(slot) ? slot.bound<pa_interpreter_v1>(PA_INTERPRETER)
+                               : Bound<pa_interpreter_v1>();
+}
+
+Recorder& Machine::add_recorder(std::span<const Entry* const> entries, uint32_t divider,
+                                size_t depth) {
+  const std::span<const Entry*> kept = context_.arena.make_array<const Entry*>(entries.size());
+  std::copy(entries.begin(), entries.end(), kept.begin());
+  return recorders_.add(context_.arena, context_.arena, kept, divider, depth);
+}
+
+void Machine::read_machine_table(std::span<Board* const> boards) {
+  Table table(context_.arena, kMachineScope, kMachine);
+  table.read(context_.source);
+  context_.bus_voltage_v = table.number(kBusVoltage);
+  name_ = table.text(kName);
+  overrun_limit_s_ = table.number(kOverrunLimit);
+
+  if (table.given(kPeriod)) {
+    const double period_ns = table.number(kPeriod) * 1e9;
+    context_.period_ns = static_cast<uint32_t>(period_ns + 0.5);
+    if (std::abs(period_ns - context_.period_ns) > 1e-3) {
+      context_.complain(kMachineScope, kPeriod.key,
+                        {"is no whole number of nanoseconds; the nearest is \"{value} ns\"",
+                         static_cast<double>(context_.period_ns)});
+    }
+  }
+
+  const char*& name = table.find(kBoard.key)->text;
+  name = name == nullptr ? boards.front()->name() : name;
+  const auto named = std::find_if(boards.begin(), boards.end(), [name](const Board* board) {
+    return std::string_view(board->name()) == name;
+  });
+  context_.board = named == boards.end() ? boards.front() : *named;
+  if (named == boards.end()) {
+    std::array<char, 128> buffer{};
+    internal::TextWriter problem(buffer);
+    problem << "is no board that this program runs; give one of";
+    for (const Board* const board : boards) {
+      problem << (board == boards.front() ? " " : ", ") << board->name();
+    }
+    context_.source.complain(kMachineScope.path, kBoard.key, problem.view());
+  }
+  table.publish(context_.dictionary);
+}
+
+void Machine::read_axes() {
+  MachineSource& source = context_.source;
+  const size_t problems_before = source.problem_count();
+  tables_ = context_.arena.make_array<AxisTables>(count_tables(context_, "axis", kMaxAxes));
+  if (tables_.empty() && source.problem_count() == problems_before) {
+    source.complain("axis", "", "the machine has no axis; add a table such as [axis.x]");
+  }
+  uint32_t count = 0;
+  for (size_t index = 0; index < tables_.size(); ++index) {
+    if (const char* const name = source.table_name("axis", index);
+        is_usable_axis_name(source, name)) {
+      tables_[count].read(context_, name, count);
+      ++count;
+    }
+  }
+  tables_ = tables_.first(count);
+  const auto is_servo = [](const AxisTables& axis) { return axis.has(commutation); };
+  if (std::any_of(tables_.begin(), tables_.end(), is_servo) && !source.has("machine.bus_voltage")) {
+    source.complain(kMachineScope.path, kBusVoltage.key,
+                    "is missing; a servo axis needs it, as in \"48 V\"");
+  }
+}
+
+void Machine::set_up_fieldbuses() {
+  Arena& arena = context_.arena;
+  // A fieldbus may ask about any axis, so it is only created when all of them stand.
+  const bool axes_stand = context_.source.problem_count() == 0;
+  const size_t count = count_tables(context_, "fieldbus", kMaxFieldbuses);
+  for (size_t index = 0; index < count; ++index) {
+    const Scope scope =
+        Scope{"fieldbus", "fieldbus"}.child(arena, context_.source.table_name("fieldbus", index));
+    PluginSlot& slot = fieldbuses_.add(arena);
+    if (slot.read(context_, scope, PA_KIND_FIELDBUS, nullptr) && axes_stand) {
+      create_fieldbus(slot);
+    }
+  }
+}
+
+Channel& Machine::add_channel() {
+  return channels_.add(context_.arena, context_.arena, *executor_, context_.period_ns);
+}
+
+bool Machine::create_fieldbus(PluginSlot& slot) {
+  BusSurroundings surroundings(add_channel().table());
+  return slot.create(context_, surroundings);
+}
+
+}  // namespace polyaxis

@@ -1,0 +1,121 @@
+// Where an axis is told to be, cycle by cycle.
+//
+// Every move is a straight line of one or more axes. Its leader runs one trajectory plugin along
+// the line, and each member takes its share of that, so they start, brake and arrive together. A
+// line waits in a queue of one until its members are free.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/engine/external_output.hpp"
+#include "core/engine/plugin_slot.hpp"
+#include "polyaxis/position.hpp"
+
+namespace polyaxis {
+
+// In turns.
+struct MotionRules {
+  pa_motion_limits limits{};
+  double abort_deceleration = 0;
+  std::optional<Position> min;
+  std::optional<Position> max;
+};
+
+enum class Braking : uint8_t { normal, hard };
+
+class Motion {
+ public:
+  // With a positioning output, moves are handed to it whole.
+  void attach(Bound<pa_trajectory_v1> trajectory, ExternalOutput* positioner, double period_s);
+
+  // A running move goes on under the new rules, unless they are refused.
+  Reason change_rules(const MotionRules& rules);
+
+  // Queues a line of this axis alone, or adds the axis to the line that `leader` has just queued.
+  void queue(Position target, double speed_turns_s, Motion* leader = nullptr);
+  // Runs to the soft limit, or for ever.
+  void jog(double velocity_turns_s);
+  // Stops the whole line.
+  void stop(Braking braking);
+
+  // The output is off: the axis leaves its line, whose other members brake hard.
+  void drop_out();
+  // While the output is off.
+  void follow(Position position) { setpoint_ = {position, 0, 0}; }
+  // Takes over an axis that is already moving, and brakes it.
+  void catch_up(float velocity_turns_s);
+
+  // Once a cycle. Gives a reason if the trajectory plugin failed; the line is then braking.
+  Reason advance() { return leader_ == this || queued_.leader == this ? lead() : Reason{}; }
+
+  [[nodiscard]] const pa_setpoint& setpoint() const { return setpoint_; }
+  [[nodiscard]] const MotionRules& rules() const { return rules_; }
+  [[nodiscard]] bool moving() const { return driven_ || queued_.leader != nullptr; }
+  [[nodiscard]] bool stopping() const {
+    return driven_ && queued_.leader == nullptr && leader_->line_.phase != Phase::travelling;
+  }
+
+ private:
+  enum class Phase : uint8_t { travelling, stopping, aborting };
+
+  struct Request {
+    Motion* leader = nullptr;
+    Motion* next = nullptr;
+    Position target = 0;
+    double speed = 0;
+    bool endless = false;
+  };
+
+  // What the leader knows. Lengths are along the line: turns of the member that goes furthest.
+  struct Line {
+    Phase phase = Phase::travelling;
+    bool endless = false;
+    Bound<pa_trajectory_v1> planner;
+    pa_motion_state state{};
+    pa_motion_state abort_from{};
+    double goal = 0;
+    double speed = 0;
+    double duration_s = 0;
+    double cycles = 0;
+    // What the planner must keep to.
+    double lowest = 0;
+    double highest = 0;
+    double top_speed = 0;
+    double top_acceleration = 0;
+    double slack = 0;
+  };
+
+  Reason lead();
+  void cancel_queued();
+  bool make_way();
+  void launch();
+  void plan(Phase phase);
+  void abort();
+  void brake(Braking braking);
+  [[nodiscard]] MotionRules combined_rules() const;
+  void find_room();
+  [[nodiscard]] pa_motion_state next_state();
+  [[nodiscard]] bool is_lawful(const pa_motion_state& next, bool last) const;
+  void finish();
+
+  pa_setpoint setpoint_{};
+  MotionRules rules_;
+  Bound<pa_trajectory_v1> trajectory_;
+  ExternalOutput* positioner_ = nullptr;
+  double period_s_ = 0;
+
+  // As a member of a line.
+  Motion* leader_ = nullptr;
+  Motion* next_ = nullptr;
+  bool driven_ = false;
+  Position origin_ = 0;
+  Position end_ = 0;
+  double share_ = 0;
+
+  Request queued_;
+  Line line_;
+  Reason failure_{};
+};
+
+}  // namespace polyaxis

@@ -1,0 +1,278 @@
+// The settings that belong to the engine, and the places of an axis that take a plugin.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "polyaxis/settings.hpp"
+
+namespace polyaxis::schema {
+
+inline constexpr size_t kMaxAxes = 1024;
+inline constexpr size_t kMaxFieldbuses = 64;
+
+// [machine]
+inline constexpr Setting kName{
+    .key = "name", .type = Type::text, .optional = true, .help = "A title for reports."};
+inline constexpr Setting kBoard{.key = "board",
+                                .type = Type::text,
+                                .optional = true,
+                                .help = "What the machine runs on. Default: sim."};
+inline constexpr Setting kPeriod{.key = "period",
+                                 .unit = "s",
+                                 .min = 1e-5,
+                                 .max = 0.1,
+                                 .help = "The control cycle: a whole number of nanoseconds."};
+inline constexpr Setting kBusVoltage{
+    .key = "bus_voltage",
+    .unit = "V",
+    .min = 1,
+    .max = 2000,
+    .optional = true,
+    .help = "The supply of the bridges. Required with a servo axis."};
+inline constexpr Setting kOverrunLimit{
+    .key = "overrun_limit",
+    .unit = "s",
+    .min = 0,
+    .max = 60,
+    .optional = true,
+    .help = "A cycle this late faults every enabled axis. Default: overruns are only counted."};
+inline constexpr auto kMachine = declare(kName, kBoard, kPeriod, kBusVoltage, kOverrunLimit);
+
+// [axis.NAME]. The unit is read first, since the rest is measured in it.
+inline constexpr Setting kUnit{
+    .key = "unit",
+    .type = Type::text,
+    .help = "Of positions: a length, an angle or a volume, such as mm, in, deg, rev or ml."};
+inline constexpr auto kAxisUnit = declare(kUnit);
+
+inline constexpr Setting kTravelPerRev{.key = "travel_per_rev",
+                                       .unit = "unit",
+                                       .min = 1e-9,
+                                       .max = 1e9,
+                                       .help = "How far one turn of the motor moves the axis."};
+inline constexpr Setting kInPosition{.key = "in_position",
+                                     .unit = "unit",
+                                     .min = 1e-12,
+                                     .max = 1e9,
+                                     .optional = true,
+                                     .live = true,
+                                     .help =
+                                         "How near counts as arrived. Default: 1.5 counts or "
+                                         "steps, or 1/10000 turn if that is more."};
+inline constexpr Setting kSettleTime{.key = "settle_time",
+                                     .unit = "s",
+                                     .min = 0,
+                                     .max = 60,
+                                     .fallback = 0.01,
+                                     .live = true,
+                                     .help = "How long it stays that near before a move ends."};
+inline constexpr Setting kSettleTimeout{.key = "settle_timeout",
+                                        .unit = "s",
+                                        .min = 1e-3,
+                                        .max = 3600,
+                                        .fallback = 2,
+                                        .live = true,
+                                        .help = "Further time after which it is a fault."};
+inline constexpr Setting kEnableTimeout{
+    .key = "enable_timeout",
+    .unit = "s",
+    .min = 1e-3,
+    .max = 3600,
+    .fallback = 5,
+    .help = "How long the encoder or the output may take to get ready."};
+inline constexpr auto kAxis =
+    declare(kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout, kEnableTimeout);
+
+// [axis.NAME.limits]
+inline constexpr Setting kMin{.key = "min",
+                              .unit = "unit",
+                              .optional = true,
+                              .live = true,
+                              .help = "The lower soft limit, in force once the axis is homed."};
+inline constexpr Setting kMax{
+    .key = "max", .unit = "unit", .optional = true, .live = true, .help = "The upper soft limit."};
+inline constexpr Setting kVelocity{.key = "velocity",
+                                   .unit = "unit/s",
+                                   .min = 1e-6,
+                                   .max = 1e9,
+                                   .live = true,
+                                   .help = "The highest speed."};
+inline constexpr Setting kAcceleration{.key = "acceleration",
+                                       .unit = "unit/s^2",
+                                       .min = 1e-6,
+                                       .max = 1e12,
+                                       .live = true,
+                                       .help = "While speed grows."};
+inline constexpr Setting kDeceleration{.key = "deceleration",
+                                       .unit = "unit/s^2",
+                                       .min = 1e-6,
+                                       .max = 1e12,
+                                       .optional = true,
+                                       .live = true,
+                                       .help = "While speed falls. Default: acceleration."};
+inline constexpr Setting kAbortDeceleration{
+    .key = "abort_deceleration",
+    .unit = "unit/s^2",
+    .min = 1e-6,
+    .max = 1e12,
+    .optional = true,
+    .live = true,
+    .help =
+        "For abort and faults. Default: the larger of the two above; on a servo, what a third "
+        "of its peak torque gives if that is more, up to 32 times the deceleration."};
+inline constexpr Setting kJerk{.key = "jerk",
+                               .unit = "unit/s^3",
+                               .min = 1e-6,
+                               .max = 1e15,
+                               .optional = true,
+                               .live = true,
+                               .help = "For the trajectory plugins that use it."};
+inline constexpr Setting kFollowingError{
+    .key = "following_error",
+    .unit = "unit",
+    .min = 1e-12,
+    .max = 1e12,
+    .optional = true,
+    .live = true,
+    .help = "A larger one is a fault. Default: one turn, where position is measured."};
+inline constexpr Setting kMinSwitch{.key = "min_switch",
+                                    .type = Type::input,
+                                    .optional = true,
+                                    .help = "The limit switch at the lower end."};
+inline constexpr Setting kMaxSwitch{.key = "max_switch",
+                                    .type = Type::input,
+                                    .optional = true,
+                                    .help = "The limit switch at the upper end."};
+inline constexpr auto kLimits =
+    declare(kMin, kMax, kVelocity, kAcceleration, kDeceleration, kAbortDeceleration, kJerk,
+            kFollowingError, kMinSwitch, kMaxSwitch);
+
+// [axis.NAME.motor]
+inline constexpr Setting kPolePairs{.key = "pole_pairs",
+                                    .type = Type::integer,
+                                    .min = 1,
+                                    .max = 500,
+                                    .help = "Half the number of magnet poles."};
+inline constexpr Setting kResistance{
+    .key = "resistance",
+    .unit = "ohm",
+    .min = 1e-4,
+    .max = 1e4,
+    .help = "Of one phase: half of what a meter reads between two leads."};
+inline constexpr Setting kInductance{
+    .key = "inductance", .unit = "H", .min = 1e-7, .max = 10, .help = "Of one phase."};
+inline constexpr Setting kTorqueConstant{.key = "torque_constant",
+                                         .unit = "Nm/A",
+                                         .min = 1e-5,
+                                         .max = 1e4,
+                                         .help = "For an ampere of peak phase current."};
+inline constexpr Setting kInertia{.key = "inertia",
+                                  .unit = "kg*m^2",
+                                  .min = 1e-10,
+                                  .max = 1e4,
+                                  .help = "Of rotor and load, as the motor feels it."};
+inline constexpr Setting kRatedCurrent{.key = "rated_current",
+                                       .unit = "A",
+                                       .min = 1e-3,
+                                       .max = 1e4,
+                                       .help = "What the motor bears continuously."};
+inline constexpr Setting kPeakCurrent{
+    .key = "peak_current",
+    .unit = "A",
+    .min = 1e-3,
+    .max = 1e4,
+    .help = "The most that is ever asked for. Half as much again is a fault."};
+inline constexpr auto kMotor = declare(kPolePairs, kResistance, kInductance, kTorqueConstant,
+                                       kInertia, kRatedCurrent, kPeakCurrent);
+
+// The engine's share of the tables that name a plugin.
+inline constexpr Setting kMaxBadFrames{
+    .key = "max_bad_frames",
+    .type = Type::integer,
+    .min = 0,
+    .max = 1000,
+    .fallback = 3,
+    .live = true,
+    .help = "Bad frames in a row that are ridden through; one more is a fault."};
+inline constexpr Setting kJumpVelocity{
+    .key = "jump_velocity",
+    .unit = "unit/s",
+    .min = 1e-6,
+    .max = 1e12,
+    .optional = true,
+    .live = true,
+    .help =
+        "A frame that implies this much more speed is bad. Default: twice limits.velocity, or "
+        "10 turns a second if that is more."};
+inline constexpr Setting kMaxAge{
+    .key = "max_age",
+    .unit = "s",
+    .min = 1e-5,
+    .max = 10,
+    .optional = true,
+    .live = true,
+    .help =
+        "This long without any frame is a fault. Default: 20 cycles, or 10 ms if that is more."};
+inline constexpr auto kEncoderRole = declare(kMaxBadFrames, kJumpVelocity, kMaxAge);
+
+inline constexpr Setting kBridgePort{.key = "port", .type = Type::port, .help = "The bridge."};
+inline constexpr Setting kPhaseOffset{
+    .key = "phase_offset",
+    .unit = "rad",
+    .min = -kRadiansPerTurn,
+    .max = kRadiansPerTurn,
+    .optional = true,
+    .help = "The rotor's electrical angle where an absolute encoder reads 0; in place of phasing."};
+inline constexpr Setting kCurrentLimit{.key = "current_limit",
+                                       .unit = "A",
+                                       .min = 0,
+                                       .max = 1e4,
+                                       .optional = true,
+                                       .live = true,
+                                       .help = "Limits the torque. Default: motor.peak_current."};
+inline constexpr auto kCommutationRole = declare(kBridgePort, kPhaseOffset, kCurrentLimit);
+
+inline constexpr Setting kHomeOffset{.key = "offset",
+                                     .unit = "unit",
+                                     .fallback = 0,
+                                     .help = "What the home point reads afterwards."};
+inline constexpr Setting kForgetOnDisable{
+    .key = "forget_on_disable",
+    .type = Type::boolean,
+    .fallback = 0,
+    .help = "For a stepper that can move while it is off: home after every enable."};
+inline constexpr auto kHomingRole = declare(kHomeOffset, kForgetOnDisable);
+
+enum Role : uint8_t {
+  encoder,
+  trajectory,
+  regulator,
+  commutation,
+  pulse,
+  drive,
+  phasing,
+  homing,
+  kRoleCount
+};
+
+struct RoleSpec {
+  const char* key;
+  uint32_t kind;
+  std::span<const pa_setting> settings = {};
+  uint32_t features = 0;  // That a procedure must have.
+};
+
+// In the order of Role, which is also the order of creation.
+inline constexpr std::array<RoleSpec, kRoleCount> kRoles{{
+    {"encoder", PA_KIND_ENCODER, kEncoderRole},
+    {"trajectory", PA_KIND_TRAJECTORY},
+    {"regulator", PA_KIND_REGULATOR},
+    {"commutation", PA_KIND_COMMUTATION, kCommutationRole},
+    {"pulse", PA_KIND_PULSE},
+    {"drive", PA_KIND_DRIVE},
+    {"phasing", PA_KIND_PROCEDURE, {}, PA_PROCEDURE_PHASES},
+    {"homing", PA_KIND_PROCEDURE, kHomingRole, PA_PROCEDURE_HOMES},
+}};
+
+}  // namespace polyaxis::schema

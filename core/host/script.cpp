@@ -1,0 +1,123 @@
+#include "core/host/script.hpp"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include "core/host/bad_input.hpp"
+#include "core/host/text_file.hpp"
+
+namespace polyaxis {
+namespace {
+
+uint32_t length_of(std::string_view line) { return static_cast<uint32_t>(line.size()); }
+
+}  // namespace
+
+Interpreter::Interpreter(Machine& machine, const PluginCatalog& catalog) {
+  const pa_plugin_v1* const plugin = catalog.find(PA_KIND_FIELDBUS, kPluginName);
+  if (plugin == nullptr) {
+    throw BadInput(catalog.explain_missing(PA_KIND_FIELDBUS, kPluginName));
+  }
+  plugin_ = machine.open_interpreter(*plugin);
+  if (!plugin_) {
+    throw BadInput(
+        fmt::format("the fieldbus plugin {} cannot run scripts; rename the one that "
+                    "hides the built-in plugin",
+                    kPluginName));
+  }
+}
+
+pa_line_status Interpreter::check(std::string_view line) const {
+  pa_line_status status{};
+  plugin_.call<&pa_interpreter_v1::check>(line.data(), length_of(line), &status);
+  return status;
+}
+
+pa_line_status Interpreter::begin(std::string_view line) const {
+  pa_line_status status{};
+  plugin_.call<&pa_interpreter_v1::begin>(line.data(), length_of(line), &status);
+  return status;
+}
+
+pa_line_status Interpreter::progress() const {
+  pa_line_status status{};
+  plugin_.call<&pa_interpreter_v1::progress>(&status);
+  return status;
+}
+
+bool Interpreter::overtake(std::string_view line) const {
+  return plugin_.call<&pa_interpreter_v1::overtake>(line.data(), length_of(line)) != 0;
+}
+
+Script::Script(std::string_view text, std::string origin, const Interpreter& interpreter)
+    : origin_(std::move(origin)), interpreter_(interpreter) {
+  std::vector<std::string> problems;
+  while (!text.empty() && problems.size() <= BadInput::kMostListed) {
+    const std::string_view raw = text.substr(0, text.find('\n'));
+    text = internal::after(text, raw.size() + 1);
+    ++line_count_;
+    std::string line = tidy_line(raw);
+    if (line.size() > Interpreter::kLongestLine) {
+      problems.push_back(fmt::format("{}:{}:1: the line is too long; the limit is {} bytes",
+                                     origin_, line_count_, Interpreter::kLongestLine));
+    } else if (const pa_line_status status = interpreter.check(line);
+               status.state == PA_LINE_MALFORMED) {
+      problems.push_back(
+          fmt::format("{}:{}:{}: {}", origin_, line_count_, status.column, status.text));
+    } else if (!internal::trimmed(line).empty()) {
+      lines_.push_back({line_count_, std::string(internal::trimmed(line))});
+    }
+  }
+  if (!problems.empty()) {
+    throw BadInput(problems);
+  }
+}
+
+bool Script::run(Run& run, std::ostream& out, const Watch& watch) const {
+  size_t forgiven_faults = run.collect_faults();
+  for (const Line& line : lines_) {
+    pa_line_status status = interpreter_.begin(line.text);
+    const auto faulted = [&] {
+      return run.collect_faults() > forgiven_faults && status.tried == 0;
+    };
+    const auto log = [&](spdlog::level::level_enum level, std::string_view text) {
+      spdlog::log(level, "{}",
+                  printable(fmt::format("{}:{}: {}: {}", origin_, line.number,
+                                        line.text.substr(0, 80), text)));
+    };
+    while (status.state == PA_LINE_RUNNING && !faulted()) {
+      if (!watch(line.number)) {
+        log(spdlog::level::warn, "interrupted; braking and switching off");
+        return false;
+      }
+      run.tick();
+      status = interpreter_.progress();
+    }
+    if (faulted()) {
+      log(spdlog::level::err, "an axis faulted, so the script ends here");
+      return false;
+    }
+    forgiven_faults = run.faults().size();
+    if (status.state != PA_LINE_DONE) {
+      log(status.tried != 0 ? spdlog::level::warn : spdlog::level::err, status.text);
+      if (status.tried == 0) {
+        return false;
+      }
+    } else if (*status.text != '\0') {
+      out << status.text << std::endl;
+    }
+  }
+  return true;
+}
+
+std::string tidy_line(std::string_view line) {
+  std::string tidied;
+  for (line = line.substr(0, line.find('#')); !line.empty();) {
+    const size_t space = odd_space_length(line);
+    tidied += space > 0 ? ' ' : line.front();
+    line.remove_prefix(std::max<size_t>(space, 1));
+  }
+  return tidied;
+}
+
+}  // namespace polyaxis

@@ -1,0 +1,1 @@
+polyaxis_add_built_in_plugins(*/* "")

@@ -1,0 +1,102 @@
+#include "interpreter.hpp"
+
+#include <cmath>
+
+#include "polyaxis/internal/values.hpp"
+
+namespace polyaxis::commands {
+namespace {
+
+using internal::TextWriter;
+
+bool is_met(const pa_entry_info& entry, const Expectation& expectation, double value) {
+  if (internal::is_textual(entry.setting)) {
+    return expectation.text_matches;
+  }
+  if (expectation.tolerance) {
+    return std::abs(value - expectation.value) <= *expectation.tolerance;
+  }
+  // Without a tolerance, two numbers are equal if `get` would print them alike.
+  std::array<char, 32> found{};
+  std::array<char, 32> expected{};
+  return (TextWriter(found) << value).view() == (TextWriter(expected) << expectation.value).view();
+}
+
+}  // namespace
+
+pa_line_status Interpreter::check(std::string_view line) {
+  TextWriter problem(text_);
+  Parser parser(machine_, room_, problem);
+  const std::optional<Statement> parsed = parser.parse(line);
+  statement_ = parsed.value_or(Statement{});
+  pa_line_status result = status(parsed ? PA_LINE_DONE : PA_LINE_MALFORMED);
+  result.column = parsed ? 0 : parser.column();
+  return result;
+}
+
+pa_line_status Interpreter::begin(std::string_view line) {
+  const pa_line_status checked = check(line);
+  if (statement_.command.verb == 0) {
+    return checked;
+  }
+  // Replies to lines that overtook would take up room in the queue.
+  for (pa_reply stale{}; machine_.collect(stale);) {
+  }
+  ticket_ = machine_.submit(statement_.command);
+  if (ticket_ == PA_NONE) {
+    TextWriter(text_) << "the command queue is full; send the command again";
+    return status(PA_LINE_FAILED);
+  }
+  return status(PA_LINE_RUNNING);
+}
+
+pa_line_status Interpreter::progress() {
+  for (pa_reply reply{}; machine_.collect(reply);) {
+    if (reply.ticket == ticket_) {
+      return conclude(reply);
+    }
+  }
+  return status(PA_LINE_RUNNING);
+}
+
+bool Interpreter::overtake(std::string_view line) {
+  std::array<char, 1> ignored{};
+  TextWriter problem(ignored);
+  const std::optional<Statement> parsed = Parser(machine_, room_, problem).parse(line);
+  return parsed &&
+         (parsed->command.verb == PA_VERB_STOP || parsed->command.verb == PA_VERB_ABORT) &&
+         machine_.submit(parsed->command) != PA_NONE;
+}
+
+pa_line_status Interpreter::conclude(const pa_reply& reply) {
+  if (reply.outcome != PA_OUTCOME_DONE) {
+    machine_.explain(reply.reason, reply.axis, text_);
+    return status(PA_LINE_FAILED);
+  }
+  TextWriter out(text_);
+  const pa_entry_info& entry = statement_.entry;
+  const std::optional<Expectation>& expectation = statement_.expectation;
+  if (statement_.command.verb != PA_VERB_GET ||
+      (expectation && is_met(entry, *expectation, reply.value))) {
+    return status(PA_LINE_DONE);
+  }
+  out << entry.name << (expectation ? " is " : " = ");
+  internal::write_value(entry.setting, entry.text, reply.value, out);
+  if (!expectation) {
+    return status(PA_LINE_DONE);
+  }
+  if (!internal::is_textual(entry.setting)) {
+    out << ", not ";
+    internal::write_value(entry.setting, entry.text, expectation->value, out);
+  }
+  if (expectation->tolerance) {
+    out << " within " << *expectation->tolerance;
+  }
+  return status(PA_LINE_FAILED);
+}
+
+pa_line_status Interpreter::status(uint32_t state) const {
+  return {text_.data(), state, 0, statement_.tried ? 1U : 0U};
+}
+
+}  // namespace polyaxis::commands

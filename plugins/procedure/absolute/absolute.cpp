@@ -1,0 +1,29 @@
+#include "polyaxis/plugin.hpp"
+
+namespace polyaxis {
+namespace {
+
+class AbsoluteHoming : public Procedure {
+ public:
+  static constexpr const char* kName = "absolute";
+  static constexpr const char* kSummary = "Homing that takes the absolute encoder's own zero.";
+  static constexpr uint32_t kFeatures = PA_PROCEDURE_HOMES | PA_PROCEDURE_STATIONARY;
+
+  explicit AbsoluteHoming(Setup& setup) {
+    if (!(setup.axis_number("encoder.absolute") > 0)) {
+      setup.refuse({}, "the axis has no absolute encoder; home it with plugin = \"switch\"");
+    }
+  }
+
+  static Action step(const View& view) {
+    if ((view.flags & PA_VIEW_TURNS_LOST) != 0) {
+      return fail("the encoder has lost its turn count; check its battery, and home on a switch");
+    }
+    return homed(0);
+  }
+};
+
+}  // namespace
+}  // namespace polyaxis
+
+POLYAXIS_PLUGINS(polyaxis::AbsoluteHoming)

@@ -1,0 +1,34 @@
+include(CMakePackageConfigHelpers)
+
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
+
+# All but main(), so that tests can reach it.
+file(GLOB cli_sources CONFIGURE_DEPENDS polyaxis/*.cpp)
+list(FILTER cli_sources EXCLUDE REGEX "/main\\.cpp$")
+add_library(polyaxis_cli STATIC ${cli_sources})
+target_compile_definitions(polyaxis_cli PRIVATE POLYAXIS_PLUGIN_DIRECTORY="${POLYAXIS_PLUGIN_DIRECTORY}")
+target_link_libraries(polyaxis_cli
+  PUBLIC polyaxis_host polyaxis_sim polyaxis_linux
+  PRIVATE nlohmann_json::nlohmann_json PkgConfig::libedit)
+
+add_executable(polyaxis polyaxis/main.cpp)
+set_target_properties(polyaxis PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+target_compile_definitions(polyaxis PRIVATE POLYAXIS_VERSION="${PROJECT_VERSION}")
+target_link_libraries(polyaxis PRIVATE polyaxis_cli CLI11::CLI11)
+get_property(built_in_plugins GLOBAL PROPERTY POLYAXIS_BUILT_IN_PLUGINS)
+add_dependencies(polyaxis ${built_in_plugins})
+
+set(package_directory lib/cmake/polyaxis)
+write_basic_package_version_file(polyaxis-config-version.cmake
+  COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
+install(TARGETS polyaxis polyaxis_sdk EXPORT polyaxis-targets RUNTIME DESTINATION bin)
+install(EXPORT polyaxis-targets NAMESPACE polyaxis:: DESTINATION ${package_directory})
+install(FILES cmake/polyaxis-config.cmake cmake/polyaxis-plugin.cmake
+              ${CMAKE_CURRENT_BINARY_DIR}/polyaxis-config-version.cmake
+        DESTINATION ${package_directory})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/core/sdk/include/ DESTINATION include)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs DESTINATION share/polyaxis)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION share/doc/polyaxis)

@@ -1,0 +1,20 @@
+# Makes a plugin of each folder that matches, as a stranger would make one, and puts it where the
+# program looks. The library is named after the folder, plus SUFFIX.
+function(polyaxis_add_built_in_plugins pattern suffix)
+  file(GLOB folders LIST_DIRECTORIES true CONFIGURE_DEPENDS ${pattern})
+  foreach(folder IN LISTS folders)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    if(NOT sources)
+      continue()
+    endif()
+    cmake_path(GET folder FILENAME name)
+    string(APPEND name "${suffix}")
+    polyaxis_add_plugin(${name} ${sources})
+    set_property(GLOBAL APPEND PROPERTY POLYAXIS_BUILT_IN_PLUGINS ${name})
+    if(NOT CMAKE_CROSSCOMPILING)
+      set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY
+                            ${polyaxis_BINARY_DIR}/${POLYAXIS_PLUGIN_DIRECTORY})
+      install(TARGETS ${name} LIBRARY DESTINATION ${POLYAXIS_PLUGIN_DIRECTORY})
+    endif()
+  endforeach()
+endfunction()

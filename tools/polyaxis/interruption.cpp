@@ -1,0 +1,36 @@
+#include "tools/polyaxis/interruption.hpp"
+
+#include <atomic>
+#include <csignal>
+
+namespace polyaxis::cli {
+namespace {
+
+// A signal handler has no other way to reach them.
+std::atomic<Machine*> interrupted_machine = nullptr;  // NOLINT(*-non-const-global-variables)
+std::atomic<int> signal_count = 0;                    // NOLINT(*-non-const-global-variables)
+
+void on_signal(int /*number*/) {
+  const bool first = signal_count++ == 0;
+  if (Machine* const machine = interrupted_machine) {
+    machine->shut_down(first ? Braking::normal : Braking::hard);
+  }
+}
+
+}  // namespace
+
+Interruption::Interruption(Machine& machine) {
+  interrupted_machine = &machine;
+  struct sigaction action {};
+  action.sa_handler = on_signal;
+  action.sa_flags = SA_RESTART;
+  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGQUIT}) {
+    sigaction(number, &action, nullptr);
+  }
+}
+
+Interruption::~Interruption() { interrupted_machine = nullptr; }
+
+bool Interruption::happened() { return signal_count > 0; }
+
+}  // namespace polyaxis::cli

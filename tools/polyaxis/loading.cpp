@@ -1,0 +1,77 @@
+#include "tools/polyaxis/loading.hpp"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include <cstdlib>
+#include <sstream>
+
+#include "core/host/bad_input.hpp"
+#include "core/host/text_file.hpp"
+#include "polyaxis/internal/values.hpp"
+
+namespace polyaxis::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string origin_of(const std::string& path) { return path == "-" ? "<stdin>" : path; }
+
+}  // namespace
+
+PluginCatalog load_plugins(const Options& options) {
+  PluginCatalog catalog;
+  for (const std::string& directory : options.plugin_paths) {
+    catalog.load_directory(directory);
+  }
+  const char* const variable =
+      std::getenv("POLYAXIS_PLUGIN_PATH");  // NOLINT(concurrency-mt-unsafe)
+  std::istringstream directories(variable == nullptr ? "" : variable);
+  for (std::string directory; std::getline(directories, directory, ':');) {
+    if (std::error_code ignored; fs::exists(directory, ignored)) {
+      catalog.load_directory(directory);
+    } else if (!directory.empty()) {
+      spdlog::warn("POLYAXIS_PLUGIN_PATH: {} does not exist", printable(directory));
+    }
+  }
+  catalog.load_directory(fs::canonical("/proc/self/exe").parent_path().parent_path() /
+                         POLYAXIS_PLUGIN_DIRECTORY);
+  return catalog;
+}
+
+LoadedMachine::LoadedMachine(const Options& options)
+    : catalog_(load_plugins(options)),
+      controller_(read_text_file(options.machine, "a machine file", MachineFile::kMaxBytes),
+                  origin_of(options.machine), options.overrides, catalog_, boards_),
+      interpreter_(machine(), catalog_),
+      title_(machine().name() != nullptr
+                 ? machine().name()
+                 : printable(fs::path(options.machine).filename().string())) {
+  if (options.script) {
+    if (*options.script == "-" && options.machine == "-") {
+      throw BadInput(
+          "--script -: standard input already holds the machine; put one of them in a file");
+    }
+    script_.emplace(read_text_file(*options.script, "a script", Script::kMaxBytes),
+                    origin_of(*options.script), interpreter_);
+  }
+}
+
+const Entry* axis_entry(const Machine& machine, const AxisTables& axis, std::string_view key,
+                        std::string_view prefix) {
+  return machine.dictionary().find(fmt::format("{}{}.{}", prefix, axis.scope.name, key));
+}
+
+std::string value_text(const Entry& entry) {
+  std::array<char, 1024> buffer{};
+  internal::TextWriter text(buffer);
+  internal::write_value(*entry.setting, entry.text, entry.read(), text);
+  return std::string(text.view());
+}
+
+std::string unit_text(const pa_setting& setting, const char* axis_unit) {
+  std::array<char, 128> buffer{};
+  return std::string(internal::TextWriter(buffer).unit(setting.unit, axis_unit).view());
+}
+
+}  // namespace polyaxis::cli

@@ -1,0 +1,46 @@
+// What the subcommands share: finding the plugins, and loading the machine and its script.
+#pragma once
+
+#include <array>
+
+#include "boards/sim/sim_board.hpp"
+#include "core/host/controller.hpp"
+#include "core/host/script.hpp"
+#include "tools/polyaxis/options.hpp"
+
+namespace polyaxis::cli {
+
+// From --plugin-path, then POLYAXIS_PLUGIN_PATH, then the directory that came with the program.
+PluginCatalog load_plugins(const Options& options);
+
+class LoadedMachine {
+ public:
+  explicit LoadedMachine(const Options& options);
+
+  [[nodiscard]] Machine& machine() { return controller_.machine(); }
+  [[nodiscard]] const Interpreter& interpreter() const { return interpreter_; }
+  [[nodiscard]] const std::optional<Script>& script() const { return script_; }
+  // The machine's name, or else its file's.
+  [[nodiscard]] const std::string& title() const { return title_; }
+
+ private:
+  PluginCatalog catalog_;
+  sim::SimBoard simulator_;
+  std::array<Board*, 1> boards_{&simulator_};
+  Controller controller_;
+  Interpreter interpreter_;
+  std::optional<Script> script_;
+  std::string title_;
+};
+
+// The entry `AXIS.key`, or with a prefix `sim.AXIS.key`; null if there is none.
+const Entry* axis_entry(const Machine& machine, const AxisTables& axis, std::string_view key,
+                        std::string_view prefix = "");
+
+// As `get` prints it. No cycle may be running.
+std::string value_text(const Entry& entry);
+
+// With the axis's unit filled in.
+std::string unit_text(const pa_setting& setting, const char* axis_unit);
+
+}  // namespace polyaxis::cli

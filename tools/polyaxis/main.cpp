@@ -1,0 +1,120 @@
+// CLI11 is slow to compile, so it stays in this file.
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <iostream>
+
+#include "core/host/bad_input.hpp"
+#include "tools/polyaxis/options.hpp"
+
+namespace polyaxis::cli {
+namespace {
+
+void add_machine_options(CLI::App& command, Options& options) {
+  command.add_option("MACHINE", options.machine, "The machine file")->required();
+}
+
+void declare_options(CLI::App& app, Options& options) {
+  app.set_version_flag("--version", "polyaxis " POLYAXIS_VERSION);
+  app.require_subcommand(1)->fallthrough();
+  app.footer(
+      "Exit status: 0 done; 1 a command was refused, an axis faulted or an expectation failed;\n"
+      "2 bad input, and nothing moved.");
+
+  CLI::App* const check = app.add_subcommand("check", "Validate a machine, and print its schedule");
+  add_machine_options(*check, options);
+  check->add_option("--script", options.script, "Validate this script too")->type_name("FILE");
+  check->add_flag("--names", options.names, "List every setting and signal instead");
+
+  CLI::App* const run =
+      app.add_subcommand("run", "Run a machine: from a script, at a prompt, or until interrupted");
+  add_machine_options(*run, options);
+  run->add_option("--script", options.script, "Run these commands (- is standard input), then exit")
+      ->type_name("FILE");
+  run->add_flag("--fast", options.fast, "Simulated time, as fast as it goes");
+  CLI::Option* const trace =
+      run->add_option("--trace", options.trace, "Record to a .csv or .vcd file")->type_name("FILE");
+  run->add_option("--signals", options.signals, "What to record; default: the motion of every axis")
+      ->type_name("A,B")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->needs(trace);
+  run->add_option("--trace-period", options.trace_period, "Such as 1ms; default: every cycle")
+      ->type_name("TIME")
+      ->needs(trace);
+  run->add_option("--report", options.report, "Write one page of plots")->type_name("FILE.html");
+
+  CLI::App* const plugins =
+      app.add_subcommand("plugins", "List the plugins, or one plugin's settings");
+  plugins->add_option("NAME", options.plugin, "A plugin's name");
+  plugins->add_flag("--json", options.json, "Print JSON");
+
+  // Before the subcommand or after it.
+  for (CLI::App* const command : {&app, check, run, plugins}) {
+    const auto repeated = [command](const char* name, std::vector<std::string>& all,
+                                    const char* help) {
+      return command
+          ->add_option_function<std::vector<std::string>>(
+              name,
+              [&all](const std::vector<std::string>& more) {
+                all.insert(all.end(), more.begin(), more.end());
+              },
+              help)
+          ->allow_extra_args(false);
+    };
+    repeated("--plugin-path", options.plugin_paths,
+             "Look here for plugins first; also POLYAXIS_PLUGIN_PATH")
+        ->type_name("DIR");
+    if (command != plugins) {
+      repeated("--set", options.overrides, "Override or add a key of the machine file")
+          ->type_name("KEY=VALUE");
+    }
+  }
+}
+
+int parse_and_run(int argc, char** argv) {
+  CLI::App app("A multi-axis motion controller built from plugins.", "polyaxis");
+  Options options;
+  declare_options(app, options);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    if (argc > 1 && app.get_subcommands().empty() && error.get_exit_code() != 0) {
+      throw BadInput("polyaxis: no subcommand was given; use check, run or plugins, or see --help");
+    }
+    if (argc == 1) {
+      std::cerr << app.help();
+      return kBadInput;
+    }
+    return app.exit(error) == 0 ? kDone : kBadInput;
+  }
+  if (app.got_subcommand("check")) {
+    return check_machine(options);
+  }
+  return app.got_subcommand("run") ? run_machine(options) : list_plugins(options);
+}
+
+}  // namespace
+}  // namespace polyaxis::cli
+
+int main(int argc, char** argv) {
+  try {
+    // A closed pipe must not end the program while an axis moves.
+    static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+    spdlog::set_default_logger(spdlog::stderr_color_mt("polyaxis"));
+    spdlog::set_pattern("%^%l%$: %v");
+    const int status = polyaxis::cli::parse_and_run(argc, argv);
+    if (!std::cout.flush()) {
+      throw std::runtime_error("standard output could not be written, so results are missing");
+    }
+    return status;
+  } catch (const polyaxis::BadInput& problems) {
+    std::cerr << problems.what() << '\n';
+    return polyaxis::cli::kBadInput;
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    return polyaxis::cli::kFailed;
+  }
+}

@@ -1,0 +1,35 @@
+// The command line, parsed, and the subcommands that act on it.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace polyaxis::cli {
+
+enum ExitStatus : int { kDone = 0, kFailed = 1, kBadInput = 2 };
+
+struct Options {
+  std::vector<std::string> plugin_paths;
+  std::vector<std::string> overrides;
+  std::string machine;
+
+  bool names = false;
+
+  std::optional<std::string> script;
+  bool fast = false;
+  std::optional<std::string> trace;
+  std::vector<std::string> signals;
+  std::optional<std::string> trace_period;
+  std::optional<std::string> report;
+
+  std::string plugin;
+  bool json = false;
+};
+
+// Each throws BadInput if it refuses to start.
+ExitStatus check_machine(const Options& options);
+ExitStatus run_machine(const Options& options);
+ExitStatus list_plugins(const Options& options);
+
+}  // namespace polyaxis::cli

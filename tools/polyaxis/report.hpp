@@ -1,0 +1,44 @@
+// One self-contained page of plots about a run.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/host/output_file.hpp"
+#include "core/host/run.hpp"
+#include "tools/polyaxis/plot.hpp"
+
+namespace polyaxis::cli {
+
+class Report final : public Sink {
+ public:
+  // Throws BadInput if the file cannot be written.
+  Report(const std::string& path, const Machine& machine);
+
+  [[nodiscard]] const std::vector<const Entry*>& signals() const { return signals_; }
+  void take(std::span<const double> row) override;
+  // Once the machine has stopped.
+  void write(const std::string& title, const std::vector<FaultRecord>& faults);
+
+ private:
+  struct Series {
+    uint32_t axis;
+    const char* quantity;
+    const char* label;
+    const char* style;
+    Envelope envelope;
+  };
+
+  [[nodiscard]] std::string summary_table() const;
+  [[nodiscard]] std::string fault_list(const std::vector<FaultRecord>& faults) const;
+  [[nodiscard]] std::string axis_section(const AxisTables& axis,
+                                         const std::vector<FaultRecord>& faults) const;
+
+  OutputFile file_;
+  const Machine& machine_;
+  std::vector<const Entry*> signals_;
+  std::vector<Series> series_;  // One for each signal.
+  double duration_s_ = 0;
+};
+
+}  // namespace polyaxis::cli
