@@ -1,0 +1,72 @@
+find_path(DOCTEST_HEADER_DIRECTORY doctest.h PATHS /usr/include /usr/local/include
+          PATH_SUFFIXES doctest REQUIRED)
+# A cross-compiler must see doctest without the host's other headers.
+file(COPY ${DOCTEST_HEADER_DIRECTORY}/doctest.h DESTINATION include/doctest)
+
+add_library(test_main STATIC main.cpp)
+target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(test_main SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/include)
+target_compile_definitions(test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+# Tests are quick to run and slow to optimise.
+target_compile_options(test_main PUBLIC -O0 -Wno-double-promotion)
+
+get_property(linked_plugins GLOBAL PROPERTY POLYAXIS_BUILT_IN_PLUGINS)
+list(TRANSFORM linked_plugins APPEND _linked)
+
+# These need no operating system, so they also run on the Cortex-R.
+file(GLOB unit_sources CONFIGURE_DEPENDS sdk/*.cpp engine/*.cpp plugins/*.cpp boards/*_model_test.cpp)
+add_executable(unit_tests ${unit_sources})
+target_link_libraries(unit_tests PRIVATE test_main polyaxis_engine ${linked_plugins})
+
+if(CMAKE_CROSSCOMPILING)
+  target_compile_definitions(test_main PUBLIC DOCTEST_CONFIG_NO_POSIX_SIGNALS
+                             DOCTEST_CONFIG_NO_MULTITHREADING DOCTEST_CONFIG_COLORS_NONE)
+  target_link_options(unit_tests PRIVATE --specs=rdimon.specs LINKER:--gc-sections)
+  # QEMU has no Cortex-R4F; the R5F has the same instructions.
+  add_test(NAME unit COMMAND qemu-arm -cpu cortex-r5f $<TARGET_FILE:unit_tests>)
+
+  set(libraries polyaxis_engine ${linked_plugins})
+  list(TRANSFORM libraries REPLACE ".+" "$<TARGET_FILE:\\0>")
+  add_test(NAME freestanding COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/freestanding.sh ${CMAKE_NM} ${libraries})
+  return()
+endif()
+
+add_test(NAME unit COMMAND unit_tests)
+
+# Files that must be refused, each alone in a directory.
+foreach(name no_entry unresolved newer_abi null_function)
+  add_library(${name} MODULE fixtures/${name}.c)
+  target_link_libraries(${name} PRIVATE polyaxis::sdk)
+  set_target_properties(${name} PROPERTIES PREFIX "" C_STANDARD 11 LIBRARY_OUTPUT_DIRECTORY flawed/${name})
+  list(APPEND flawed_plugins ${name})
+endforeach()
+
+add_library(stepping_clock MODULE fixtures/stepping_clock.c)
+
+file(GLOB system_sources CONFIGURE_DEPENDS
+     support/*.cpp fixtures/*.cpp boards/*.cpp host/*.cpp system/*.cpp tools/*.cpp)
+list(REMOVE_ITEM system_sources ${unit_sources})
+add_executable(system_tests ${system_sources})
+add_dependencies(system_tests polyaxis stepping_clock ${flawed_plugins})
+target_link_libraries(system_tests PRIVATE test_main polyaxis_cli)
+target_compile_definitions(system_tests PRIVATE
+  SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BUILD_DIRECTORY="${PROJECT_BINARY_DIR}")
+# The rig's loop runs every simulated cycle.
+set_source_files_properties(support/rig.cpp PROPERTIES COMPILE_OPTIONS -O1)
+
+foreach(source IN LISTS system_sources)
+  if(source MATCHES "tests/(([a-z_]+/[a-z0-9_]+)_test\\.cpp)$")
+    add_test(NAME ${CMAKE_MATCH_2} COMMAND system_tests --source-file=*/${CMAKE_MATCH_1})
+    set_tests_properties(${CMAKE_MATCH_2} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  endif()
+endforeach()
+
+add_test(NAME installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
+add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh)
+add_test(NAME reference COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference.sh $<TARGET_FILE:polyaxis>)
+set_tests_properties(reference PROPERTIES SKIP_RETURN_CODE 77)
+
+# Never built: it gives the linter a compile command for the examples.
+file(GLOB example_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*/*.cpp)
+add_library(examples OBJECT EXCLUDE_FROM_ALL ${example_sources})
+polyaxis_make_freestanding(examples)

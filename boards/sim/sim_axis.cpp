@@ -36,7 +36,8 @@ SimAxis::SimAxis(SetupContext& context, const AxisTables& axis, const double& su
 
 void SimAxis::place_shaft(SetupContext& context) {
   const double start = table_.number(kStart);
-  previous_rad_ = shaft_.angle_rad = start / units_per_rad_;
+  start_turns_ = start / axis_.units_per_turn();
+  start_rad_ = previous_rad_ = shaft_.angle_rad = start / units_per_rad_;
   if (!table_.given(kHardStops)) {
     return;
   }
@@ -153,7 +154,7 @@ double SimAxis::measure_turns(int64_t time_ns) {
       std::clamp(static_cast<double>(link_.now_ns - time_ns) / 1e9 / period_s_, 0.0, 1.0);
   const double angle_rad = shaft_.angle_rad + (previous_rad_ - shaft_.angle_rad) * periods_ago;
   const double glitch_rad = limited(std::exchange(glitch_units_, 0) / units_per_rad_, 1e9);
-  return (angle_rad + glitch_rad) / kRadiansPerTurn;
+  return start_turns_ + (angle_rad - start_rad_ + glitch_rad) / kRadiansPerTurn;
 }
 
 }  // namespace polyaxis::sim

@@ -48,6 +48,9 @@ class SimAxis final : private Retunable, private Surroundings {
   pa_shaft_v1 shaft_service_;
   PluginSlot model_slot_;
   Bound<pa_model_v1> model_;
+  // Measuring from here keeps a start on an encoder's edge from being rounded to below it.
+  double start_turns_ = 0;
+  double start_rad_ = 0;
   double previous_rad_ = 0;
   double glitch_units_ = 0;
 };

@@ -89,6 +89,7 @@ void Axis::act() {
   if (mode_ != Mode::on) {
     return;
   }
+  motion_.launch_queued();
   if (servo_) {
     // At rest, an error under half a count cannot be mended, and trying makes the axis hunt.
     const bool negligible =

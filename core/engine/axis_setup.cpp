@@ -173,6 +173,7 @@ void Axis::derive_settings() {
   const double least_turns = output_ && feedback_ ? 0.0025 : 1e-4;
   const double near_turns = std::max(1.5 * static_cast<double>(resolution_turns()), least_turns);
   tables_->general.derive(kInPosition, near_turns * units_per_turn_);
+  tables_->general.derive(kSettleTimeout, std::max(2.0, 10'000 * period_s_));
   if (feedback_) {
     Table& table = tables_->roles[encoder];
     table.derive(kJumpVelocity, std::max(2 * limits.number(kVelocity), 10 * units_per_turn_));

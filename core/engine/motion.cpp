@@ -95,16 +95,11 @@ void Motion::catch_up(float velocity_turns_s) {
 }
 
 Reason Motion::lead() {
-  if (leader_ == this && line_.endless && line_.phase == Phase::travelling &&
-      queued_.leader == nullptr && std::abs(line_.state.position) > kJogReachTurns / 2) {
+  if (line_.endless && line_.phase == Phase::travelling && queued_.leader == nullptr &&
+      std::abs(line_.state.position) > kJogReachTurns / 2) {
     jog(std::copysign(line_.speed, line_.goal));
   }
-  if (queued_.leader == this && make_way()) {
-    launch();
-  }
-  if (leader_ != this) {
-    return {};
-  }
+
   if (positioner_ != nullptr) {
     setpoint_ = {positioner_->position(), positioner_->velocity_turns_s(), 0};
     if (!positioner_->busy()) {

@@ -47,7 +47,13 @@ class Motion {
   void catch_up(float velocity_turns_s);
 
   // Once a cycle. Gives a reason if the trajectory plugin failed; the line is then braking.
-  Reason advance() { return leader_ == this || queued_.leader == this ? lead() : Reason{}; }
+  Reason advance() { return leader_ == this ? lead() : Reason{}; }
+  // Once a cycle, after all axes have advanced, so that none takes two steps in one cycle.
+  void launch_queued() {
+    if (queued_.leader == this && make_way()) {
+      launch();
+    }
+  }
 
   [[nodiscard]] const pa_setpoint& setpoint() const { return setpoint_; }
   [[nodiscard]] const MotionRules& rules() const { return rules_; }

@@ -67,13 +67,15 @@ inline constexpr Setting kSettleTime{.key = "settle_time",
                                      .fallback = 0.01,
                                      .live = true,
                                      .help = "How long it stays that near before a move ends."};
-inline constexpr Setting kSettleTimeout{.key = "settle_timeout",
-                                        .unit = "s",
-                                        .min = 1e-3,
-                                        .max = 3600,
-                                        .fallback = 2,
-                                        .live = true,
-                                        .help = "Further time after which it is a fault."};
+inline constexpr Setting kSettleTimeout{
+    .key = "settle_timeout",
+    .unit = "s",
+    .min = 1e-3,
+    .max = 3600,
+    .optional = true,
+    .live = true,
+    .help =
+        "Further time after which it is a fault. Default: 2 s, or 10,000 cycles if that is more."};
 inline constexpr Setting kEnableTimeout{
     .key = "enable_timeout",
     .unit = "s",

@@ -20,7 +20,7 @@ constexpr const char* kEntrySymbol = "polyaxis_entry";
 
 // Boost wraps the loader's words in its own, and ends with a misleading "Bad file descriptor".
 std::string loader_words(const std::string& message) {
-  constexpr std::string_view kLead = "dlerror: ";
+  constexpr std::string_view kLead = "dlerror system message: ";
   const size_t begin = message.find(kLead);
   const size_t end = message.rfind(')');
   return begin == std::string::npos || end < begin

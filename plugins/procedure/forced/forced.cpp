@@ -42,7 +42,7 @@ class ForcedPhasing : public Procedure {
     const double swing_rad_s =
         std::sqrt(setup.axis_number("motor.torque_constant") * setup.number(kCurrent) *
                   setup.axis_number("motor.pole_pairs") / setup.axis_number("motor.inertia"));
-    const double fastest_rad_s = 0.025 / setup.period_s();
+    const double fastest_rad_s = 0.016 / setup.period_s();
     const double stiffening = std::clamp(fastest_rad_s / swing_rad_s, 1.0, 3.0);
     meeting_gain_ = static_cast<float>(stiffening * stiffening - 1);
     damping_s_ = static_cast<float>(1.4 / swing_rad_s);
@@ -54,6 +54,7 @@ class ForcedPhasing : public Procedure {
   void start(const View& view) {
     origin_ = view.position;
     direction_ = 1;
+    retries_ = 0;
     bias_ = 0;
     begin(kRaise, 0);
   }
@@ -131,10 +132,12 @@ class ForcedPhasing : public Procedure {
       const Angle at_origin = static_cast<Angle>(origin_) * static_cast<Angle>(pole_pairs_);
       return phased(to_angle(bias_ - (rests_[kFirst] + rests_[kReturn]) / 2) - at_origin);
     }
-    if (direction_ > 0) {
-      // An end stop may be in the way.
-      direction_ = -1;
-      begin(kFirst, bias_ - 2 * kStride);
+    if (retries_++ < 2) {
+      // An end stop, on either side, may be holding the rotor up to half a turn from the field.
+      // Fetch it from there, and survey the other way.
+      direction_ = -direction_;
+      bias_ += meeting_gain_ * rests_[kReturn];
+      begin(kNudge, bias_ + direction_ * 0.75F);
       return pull(rests_[kReturn], 0);
     }
     if (followed) {
@@ -163,6 +166,7 @@ class ForcedPhasing : public Procedure {
   float ramp_from_ = 0;
   float goal_ = 0;
   float rest_ = 0;
+  uint32_t retries_ = 0;
   uint32_t cycles_ = 0;
   uint32_t quiet_cycles_ = 0;
   std::array<float, kReturn + 1> rests_{};

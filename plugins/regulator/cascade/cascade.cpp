@@ -16,7 +16,7 @@ class Cascade : public Regulator {
       .max = 1e4,
       .optional = true,
       .live = true,
-      .help = "Of the velocity loop; the gains derive from it. Default: 1/150 of the cycle rate."};
+      .help = "Of the velocity loop; the gains derive from it. Default: 1/100 of the cycle rate."};
   static constexpr Setting kPositionGain{
       .key = "position_gain",
       .unit = "1/s",
@@ -68,7 +68,7 @@ class Cascade : public Regulator {
   // Each outer corner lies at a quarter of the bandwidth. That keeps the loop well damped with the
   // true inertia anywhere from half to twice the declared one.
   Reason retune(Settings& settings) {
-    const double bandwidth_hz = settings.derive(kBandwidth, 1 / (150 * period_s_));
+    const double bandwidth_hz = settings.derive(kBandwidth, 1 / (100 * period_s_));
     if (const double highest_hz = 1 / (40 * period_s_); bandwidth_hz > highest_hz) {
       return {"{value} Hz would ring at this machine.period; give at most {limit} Hz", bandwidth_hz,
               highest_hz};

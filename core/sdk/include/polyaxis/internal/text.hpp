@@ -168,6 +168,7 @@ class TextWriter {
       --exponent;
     }
     if (exponent < -6 || exponent > 15) {
+      exponent += times_power_of_ten(size, -exponent) >= 9.9999995 ? 1 : 0;
       write_fixed(times_power_of_ten(size, -exponent), 6);
       *this << (exponent < 0 ? "e-" : "e");
       write_fixed(std::abs(exponent), 0);
