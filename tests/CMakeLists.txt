@@ -41,13 +41,16 @@ foreach(name no_entry unresolved newer_abi null_function)
   list(APPEND flawed_plugins ${name})
 endforeach()
 
+polyaxis_add_plugin(misbehaving fixtures/misbehaving.cpp)
+polyaxis_add_plugin(sketches fixtures/sketches.cpp)
+set_target_properties(misbehaving sketches PROPERTIES LIBRARY_OUTPUT_DIRECTORY fixtures)
 add_library(stepping_clock MODULE fixtures/stepping_clock.c)
 
 file(GLOB system_sources CONFIGURE_DEPENDS
-     support/*.cpp fixtures/*.cpp boards/*.cpp host/*.cpp system/*.cpp tools/*.cpp)
+     support/*.cpp boards/*.cpp host/*.cpp system/*.cpp tools/*.cpp)
 list(REMOVE_ITEM system_sources ${unit_sources})
 add_executable(system_tests ${system_sources})
-add_dependencies(system_tests polyaxis stepping_clock ${flawed_plugins})
+add_dependencies(system_tests polyaxis misbehaving sketches stepping_clock ${flawed_plugins})
 target_link_libraries(system_tests PRIVATE test_main polyaxis_cli)
 target_compile_definitions(system_tests PRIVATE
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BUILD_DIRECTORY="${PROJECT_BINARY_DIR}")
@@ -62,11 +65,8 @@ foreach(source IN LISTS system_sources)
 endforeach()
 
 add_test(NAME installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
+add_test(NAME settings_page COMMAND sh -c "\"$0\" | diff \"$1\" -"
+         $<TARGET_FILE:polyaxis-reference> ${PROJECT_SOURCE_DIR}/docs/settings.md)
 add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh)
 add_test(NAME reference COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference.sh $<TARGET_FILE:polyaxis>)
 set_tests_properties(reference PROPERTIES SKIP_RETURN_CODE 77)
-
-# Never built: it gives the linter a compile command for the examples.
-file(GLOB example_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*/*.cpp)
-add_library(examples OBJECT EXCLUDE_FROM_ALL ${example_sources})
-polyaxis_make_freestanding(examples)

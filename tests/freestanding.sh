@@ -6,7 +6,7 @@ set -euo pipefail
 nm=$1
 shift
 
-allowed='^(__aeabi_(mem|[dfilu])[a-z0-9]*|mem(chr|cmp|cpy|move|set)|strlen|floor|ldexp|__cxa_pure_virtual)$'
+allowed='^(__aeabi_(mem|[dfilu])[a-z0-9]*|mem(chr|cmp|cpy|move|set)|strlen|floor|ldexp|llround|__(parity|popcount|clz|ctz)[sd]i2|__cxa_pure_virtual)$'
 status=0
 for library in "$@"; do
   defined=$("$nm" --defined-only --format=just-symbols "$library")

@@ -21,6 +21,11 @@ target_link_libraries(polyaxis PRIVATE polyaxis_cli CLI11::CLI11)
 get_property(built_in_plugins GLOBAL PROPERTY POLYAXIS_BUILT_IN_PLUGINS)
 add_dependencies(polyaxis ${built_in_plugins})
 
+add_executable(polyaxis-reference reference/main.cpp)
+set_target_properties(polyaxis-reference PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+target_link_libraries(polyaxis-reference PRIVATE polyaxis_cli)
+add_dependencies(polyaxis-reference ${built_in_plugins})
+
 set(package_directory lib/cmake/polyaxis)
 write_basic_package_version_file(polyaxis-config-version.cmake
   COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)

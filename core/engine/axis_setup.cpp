@@ -285,7 +285,7 @@ Reason Axis::retune() {
   const Table& general = tables_->general;
   const auto turns = [this](double units) { return static_cast<float>(units / units_per_turn_); };
   const auto cycles = [this](double time_s) {
-    return static_cast<uint32_t>(time_s / period_s_ + 0.5);
+    return static_cast<uint32_t>(rounded(time_s / period_s_));
   };
   tolerances_ = {turns(limits.number(kFollowingError)), turns(general.number(kInPosition)),
                  cycles(general.number(kSettleTime)),

@@ -27,14 +27,14 @@ constexpr Storage storage_of(Type type, double min, double max) {
 }
 
 // In the order of PA_SIGNAL_*.
-constexpr std::array kStorages{
+constexpr auto kStorages = std::to_array<Storage>({
     storage_of<float>(Type::number, -3e38, 3e38),
     storage_of<double>(Type::number, -kInfinity, kInfinity),
     storage_of<int32_t>(Type::integer, INT32_MIN, INT32_MAX),
     storage_of<uint32_t>(Type::integer, 0, UINT32_MAX),
     storage_of<int64_t>(Type::integer, -9e15, 9e15),
     storage_of<uint8_t>(Type::boolean, 0, 1),
-};
+});
 
 Reason write_setting(const Entry& entry, double number) {
   pa_value& value = *static_cast<pa_value*>(entry.object);

@@ -89,7 +89,7 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
 
 Machine::~Machine() { context_.board->switch_off(); }
 
-MachineChannel Machine::open_channel() { return MachineChannel(&add_channel().table()); }
+MachineChannel Machine::open_channel() { return MachineChannel{&add_channel().table()}; }
 
 Bound<pa_interpreter_v1> Machine::open_interpreter(const pa_plugin_v1& plugin) {
   auto& slot = context_.arena.make<PluginSlot>();
@@ -114,7 +114,7 @@ void Machine::read_machine_table(std::span<Board* const> boards) {
 
   if (table.given(kPeriod)) {
     const double period_ns = table.number(kPeriod) * 1e9;
-    context_.period_ns = static_cast<uint32_t>(period_ns + 0.5);
+    context_.period_ns = static_cast<uint32_t>(rounded(period_ns));
     if (std::abs(period_ns - context_.period_ns) > 1e-3) {
       context_.complain(kMachineScope, kPeriod.key,
                         {"is no whole number of nanoseconds; the nearest is \"{value} ns\"",

@@ -225,9 +225,8 @@ void MachineFile::note(Place place, std::string_view path, std::string_view prob
   problems_.emplace(place.rank(), located(place, path, problem));
 }
 
-// It goes no deeper than anyone asked.
-void MachineFile::find_unknown_keys(const Node& table,
-                                    const std::string& path) {  // NOLINT(misc-no-recursion)
+// NOLINTNEXTLINE(misc-no-recursion): it goes no deeper than anyone asked
+void MachineFile::find_unknown_keys(const Node& table, const std::string& path) {
   const bool holds_names = table_names_.contains(path);
   for (const auto& [key, child] : table.children) {
     const bool asked = asked_[path].contains(key);

@@ -105,6 +105,16 @@ void PluginCatalog::add(const pa_library_v1* library, const std::string& origin)
   }
 }
 
+std::vector<PluginCatalog::Item> PluginCatalog::sorted() const {
+  std::vector<Item> items = items_;
+  const auto rank = [](const Item& item) {
+    return std::pair(kind_name(item.plugin->kind), std::string_view(item.plugin->name));
+  };
+  std::sort(items.begin(), items.end(),
+            [&](const Item& a, const Item& b) { return rank(a) < rank(b); });
+  return items;
+}
+
 const pa_plugin_v1* PluginCatalog::find(uint32_t kind, std::string_view name) const {
   const auto found = std::find_if(items_.begin(), items_.end(), [&](const Item& item) {
     return item.plugin->kind == kind && item.plugin->name == name;

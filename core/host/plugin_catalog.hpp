@@ -27,7 +27,8 @@ class PluginCatalog {
   // Adds a library that is linked into the program. Throws BadInput.
   void add(const pa_library_v1* library, const std::string& origin);
 
-  [[nodiscard]] const std::vector<Item>& items() const { return items_; }
+  // By kind, and then by name.
+  [[nodiscard]] std::vector<Item> sorted() const;
   [[nodiscard]] const pa_plugin_v1* find(uint32_t kind, std::string_view name) const;
   // Why `find` gave null, and what would be right. Kind 0 stands for any.
   [[nodiscard]] std::string explain_missing(uint32_t kind, std::string_view name) const;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <cmath>
 #include <optional>
 
 #include "core/host/bad_input.hpp"
@@ -15,7 +16,7 @@ namespace {
 using Kind = Node::Kind;
 
 constexpr size_t kLongestText = 1000;
-constexpr size_t kLongestName = 64;
+constexpr size_t kLongestPortName = 64;
 
 // Text that is no quantity leaves its reason in `problem`.
 std::optional<double> number_in(const Node& node, const pa_setting& setting, const char* axis_unit,
@@ -32,7 +33,7 @@ std::optional<double> number_in(const Node& node, const pa_setting& setting, con
 }
 
 std::string check_text(const std::string& text, const pa_setting& setting) {
-  const size_t longest = setting.type == PA_TYPE_TEXT ? kLongestText : kLongestName;
+  const size_t longest = setting.type == PA_TYPE_TEXT ? kLongestText : kLongestPortName;
   if (text.size() > longest || (text.empty() && setting.type != PA_TYPE_TEXT)) {
     return fmt::format("has {} bytes; give 1 to {}", text.size(), longest);
   }
@@ -76,6 +77,19 @@ std::string describe_range(const pa_setting& setting, const char* axis_unit) {
   internal::TextWriter text(buffer);
   internal::describe_range(setting, axis_unit, text);
   return std::string(text.view());
+}
+
+std::string describe_terms(const pa_setting& setting) {
+  std::array<char, 128> buffer{};
+  internal::TextWriter terms(buffer);
+  if ((setting.flags & PA_SETTING_REQUIRED) != 0) {
+    terms << "required";
+  } else if (std::isnan(setting.fallback)) {
+    terms << "optional";
+  } else {
+    internal::write_value(setting, "", setting.fallback, terms << "default ");
+  }
+  return std::string((terms << ((setting.flags & PA_SETTING_LIVE) != 0 ? "; live" : "")).view());
 }
 
 std::string describe_node(const Node& node) {

@@ -16,6 +16,9 @@ std::string read_value(const Node& node, const pa_setting& setting, const char* 
 // Completes "give ...".
 std::string describe_range(const pa_setting& setting, const char* axis_unit);
 
+// "required", "default 3; live".
+std::string describe_terms(const pa_setting& setting);
+
 // "is 12", "is a table".
 std::string describe_node(const Node& node);
 

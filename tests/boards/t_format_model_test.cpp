@@ -92,11 +92,11 @@ struct Rig {
                       instance<Rig>(self).measured_ns.push_back(time_ns);
                       return instance<Rig>(self).turns;
                     },
-                    [](void*) { return 1U; }};
+                    [](void*) -> uint32_t { return 1U; }};
   pa_serial_wire_v1 wire{
       sizeof(pa_serial_wire_v1), this,
       [](void* self, const pa_serial_format* wanted) { instance<Rig>(self).format = *wanted; },
-      [](void* self, pa_timed_byte* byte) {
+      [](void* self, pa_timed_byte* byte) -> uint32_t {
         auto& queue = instance<Rig>(self).incoming;
         if (queue.empty()) {
           return 0U;

@@ -45,7 +45,7 @@ TEST_CASE("one mistake gives one error, which names the place and the remedy") {
       {"\"pwm1\"", "\"pwm0\"",
        "axis.y.commutation.port: the port pwm0 is already used by axis.x.commutation"},
       {"\"step0\"", "\"enc0\"", "the port enc0 is already used by axis.x.encoder"},
-      {"\"t_format\"", "\"t_fromat\"", "/lib/polyaxis/plugins); did you mean t_format?"},
+      {"\"t_format\"", "\"t_fromat\"", "/tests/fixtures); did you mean t_format?"},
       {"\"t_format\"", "\"foc\"", "no encoder plugin is named \"foc\" (looked in /"},
       {"{ plugin = \"trapezoid\" }", "\"trapezoid\"",
        "axis.x.trajectory: is \"trapezoid\"; give a table"},

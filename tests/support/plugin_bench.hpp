@@ -29,7 +29,8 @@ class PluginBench {
     for (const pa_setting& setting : std::span(plugin_.settings, plugin_.setting_count)) {
       const auto given = options_.settings.find(setting.key);
       const bool is_given = given != options_.settings.end();
-      values_.push_back({is_given ? given->second : setting.fallback, NAN, "test", is_given});
+      values_.push_back(
+          {is_given ? given->second : setting.fallback, NAN, "test", is_given ? 1U : 0U});
     }
     self_ = allocate(plugin_.instance_size);
     const pa_setup_v1 setup{

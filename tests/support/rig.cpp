@@ -8,16 +8,13 @@
 #include "core/host/bad_input.hpp"
 #include "tools/polyaxis/loading.hpp"
 
-extern "C" pa_entry polyaxis_entry_misbehaving, polyaxis_entry_sketches;
-
 namespace polyaxis::test {
 
 const PluginCatalog& catalog() {
   static const PluginCatalog kLoaded = [] {
     PluginCatalog loaded;
     loaded.load_directory(BUILD_DIRECTORY "/lib/polyaxis/plugins");
-    loaded.add(polyaxis_entry_misbehaving(), "misbehaving");
-    loaded.add(polyaxis_entry_sketches(), "sketches");
+    loaded.load_directory(BUILD_DIRECTORY "/tests/fixtures");
     return loaded;
   }();
   return kLoaded;

@@ -290,9 +290,9 @@ pole_pairs = 4
 )");
   CHECK(problems ==
         R"(m.toml:6:18: axis.x.travel_per_rev: "ten" is not a number; give a number in mm
-m.toml:8:1: axis.x.limits.acceleration: is missing; give a number from 0.000001 to 1000000000000 mm/s^2
+m.toml:8:1: axis.x.limits.acceleration: is missing; give a number from 0.000001 to 1e12 mm/s^2
 m.toml:10:1: axis.x.limits.folowing_error: is unknown; did you mean following_error?
-m.toml:11:8: axis.x.limits.jerk: is 0; give a number from 0.000001 to 1000000000000000 mm/s^3
+m.toml:11:8: axis.x.limits.jerk: is 0; give a number from 0.000001 to 1e15 mm/s^3
 m.toml:12:2: motor: is unknown; it belongs in [axis.x])");
 }
 

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <csignal>
 
 #include "support/program.hpp"
@@ -30,7 +32,7 @@ TEST_CASE("a refusal, a fault or a failed expectation gives 1, unless it was tri
     CHECK(failed.status == 1);
     CHECK(failed.out.empty());
     CHECK(failed.log == Has{": " + line + ": "});
-    const Outcome tried = scratch.run(fast(), before + "try " + line + "\nget x.homed");
+    const Outcome tried = scratch.run(fast(), fmt::format("{}try {}\nget x.homed", before, line));
     CHECK(tried.status == 0);
     CHECK(tried.out == "x.homed = true\n");
   }

@@ -17,6 +17,16 @@ void add_choices(std::string_view choices, Words& words) {
   }
 }
 
+void add_names(const Dictionary& dictionary, std::string_view typed, bool only_settable,
+               Words& words) {
+  for (const Entry* const entry : dictionary.entries()) {
+    const std::string name = entry->name + std::string(" ");
+    if (entry->writer != nullptr || !only_settable) {
+      words.insert(name.substr(0, std::min(name.find('.', typed.size()), name.size() - 1) + 1));
+    }
+  }
+}
+
 // Each ends in what follows it: a space, a dot or an equals sign.
 Words words_after(const std::vector<std::string>& before, std::string_view typed,
                   std::string_view verbs, const Machine& machine) {
@@ -34,12 +44,7 @@ Words words_after(const std::vector<std::string>& before, std::string_view typed
     }
     add_choices(assigns ? (verb_is("start") ? "home" : "") : "all", words);
   } else if (before.size() == 1) {
-    for (const Entry* const entry : machine.dictionary().entries()) {
-      const std::string name = entry->name + std::string(" ");
-      if (entry->writer != nullptr || !verb_is("set")) {
-        words.insert(name.substr(0, std::min(name.find('.', typed.size()), name.size() - 1) + 1));
-      }
-    }
+    add_names(machine.dictionary(), typed, verb_is("set"), words);
   } else if (const Entry* const entry = machine.dictionary().find(before[1]);
              entry != nullptr && !verb_is("get")) {
     add_choices(before.size() == 2 ? internal::words_of(*entry->setting)

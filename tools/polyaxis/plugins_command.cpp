@@ -72,26 +72,14 @@ void print_json(const std::vector<Item>& items) {
   std::cout << list.dump(2, ' ', false, Json::error_handler_t::replace) << '\n';
 }
 
-std::string terms_of(const pa_setting& setting) {
-  std::array<char, 128> buffer{};
-  internal::TextWriter terms(buffer);
-  if ((setting.flags & PA_SETTING_REQUIRED) != 0) {
-    terms << "required";
-  } else if (std::isnan(setting.fallback)) {
-    terms << "optional";
-  } else {
-    internal::write_value(setting, "", setting.fallback, terms << "default ");
-  }
-  return std::string((terms << ((setting.flags & PA_SETTING_LIVE) != 0 ? "; live" : "")).view());
-}
-
 void print_settings(const Item& item) {
   std::cout << fmt::format("{} ({}): {}\nfrom {}\n", item.plugin->name,
                            kind_name(item.plugin->kind), item.plugin->summary,
                            printable(item.origin));
   for (const pa_setting& setting : settings_of(*item.plugin)) {
     std::cout << fmt::format("  {}: {} ({})\n      {}\n", setting.key,
-                             describe_range(setting, "unit"), terms_of(setting), setting.help);
+                             describe_range(setting, "unit"), describe_terms(setting),
+                             setting.help);
   }
 }
 
@@ -99,18 +87,13 @@ void print_settings(const Item& item) {
 
 ExitStatus list_plugins(const Options& options) {
   const PluginCatalog catalog = load_plugins(options);
-  std::vector<Item> items = catalog.items();
+  std::vector<Item> items = catalog.sorted();
   if (!options.plugin.empty()) {
     std::erase_if(items, [&](const Item& item) { return item.plugin->name != options.plugin; });
     if (items.empty()) {
       throw BadInput(catalog.explain_missing(0, options.plugin));
     }
   }
-  const auto rank = [](const Item& item) {
-    return std::pair(kind_name(item.plugin->kind), std::string_view(item.plugin->name));
-  };
-  std::sort(items.begin(), items.end(),
-            [&](const Item& a, const Item& b) { return rank(a) < rank(b); });
   if (options.json) {
     print_json(items);
     return kDone;

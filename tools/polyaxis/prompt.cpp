@@ -133,6 +133,7 @@ class Prompt {
         if (read(STDIN_FILENO, &byte, 1) != 1) {
           return 0;
         }
+        // NOLINTNEXTLINE(concurrency-mt-unsafe): it is safe with a state of its own
         const size_t length = std::mbrtowc(&key, &byte, 1, &state);
         if (length <= 1) {
           return 1;

@@ -25,12 +25,15 @@ struct AxisVerb {
   bool wait;
 };
 
-constexpr std::array kAxisVerbs{
-    AxisVerb{"enable", PA_VERB_ENABLE, true}, AxisVerb{"disable", PA_VERB_DISABLE, true},
-    AxisVerb{"reset", PA_VERB_RESET, true},   AxisVerb{"home", PA_VERB_HOME, true},
-    AxisVerb{"stop", PA_VERB_STOP, false},    AxisVerb{"abort", PA_VERB_ABORT, false},
-    AxisVerb{"wait", PA_VERB_WAIT, true},
-};
+constexpr auto kAxisVerbs = std::to_array<AxisVerb>({
+    {"enable", PA_VERB_ENABLE, true},
+    {"disable", PA_VERB_DISABLE, true},
+    {"reset", PA_VERB_RESET, true},
+    {"home", PA_VERB_HOME, true},
+    {"stop", PA_VERB_STOP, false},
+    {"abort", PA_VERB_ABORT, false},
+    {"wait", PA_VERB_WAIT, true},
+});
 
 std::string_view unquoted(std::string_view text) {
   const bool quoted = text.size() >= 2 && text.front() == '"' && text.back() == '"';

@@ -240,8 +240,10 @@ class TFormatModel : public Model {
     const int64_t angle = angle_counts();
     const int64_t turns = turn_count();
     // Bit 1 stays clear: the model has its full accuracy from the start.
-    const int alarms = overspeed_ << 0 | counting_error_ << 2 | overflow_ << 3 | overheat_ << 4 |
-                       multi_turn_error_ << 5 | battery_error_ << 6 | battery_alarm_ << 7;
+    const auto bit = [](bool set, int place) { return set ? 1 << place : 0; };
+    const int alarms = bit(overspeed_, 0) | bit(counting_error_, 2) | bit(overflow_, 3) |
+                       bit(overheat_, 4) | bit(multi_turn_error_, 5) | bit(battery_error_, 6) |
+                       bit(battery_alarm_, 7);
     reply({kReadAll, status_field, byte_of(angle, 0), byte_of(angle, 1), byte_of(angle, 2), id_,
            byte_of(turns, 0), byte_of(turns, 1), byte_of(turns, 2), byte_of(alarms)});
   }

@@ -49,6 +49,11 @@ constexpr SinCos sin_cos(Angle angle) {
   }
 }
 
+// To the nearest whole number, without the C library. `value` fits in the result.
+constexpr int64_t rounded(double value) {
+  return static_cast<int64_t>(value + (value < 0 ? -0.5 : 0.5));
+}
+
 // Holds a value within plus and minus `bound`. NaN passes through, for the engine to catch.
 template <class T>
 constexpr T limited(T value, T bound) {

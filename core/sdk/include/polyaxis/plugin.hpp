@@ -40,7 +40,7 @@ inline constexpr pa_plugin_v1 kDescriptor{
 
 template <class... Each>
 struct Library {
-  static constexpr std::array kPlugins{&kDescriptor<Each>...};
+  static constexpr std::array<const pa_plugin_v1*, sizeof...(Each)> kPlugins{&kDescriptor<Each>...};
   static constexpr pa_library_v1 kTable{sizeof(pa_library_v1), PA_ABI_VERSION, sizeof...(Each),
                                         kPlugins.data()};
 };

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "polyaxis/abi.h"
+#include "polyaxis/maths.hpp"
 
 namespace polyaxis {
 
@@ -35,9 +36,7 @@ constexpr float to_float_turns(Position position) {
 }
 
 // Rounds to nearest. `turns` is finite and within twice kMaxTurns.
-constexpr Position from_turns(double turns) {
-  return static_cast<Position>(turns * kPositionsPerTurn + (turns < 0 ? -0.5 : 0.5));
-}
+constexpr Position from_turns(double turns) { return rounded(turns * kPositionsPerTurn); }
 
 // Turns counts into a position without a division, and without an error that grows with travel.
 class CountScale {

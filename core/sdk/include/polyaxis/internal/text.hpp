@@ -167,7 +167,9 @@ class TextWriter {
     while (times_power_of_ten(1, exponent) > size) {
       --exponent;
     }
-    if (exponent < -6 || exponent > 15) {
+    // A round billion or more is easier to read without its zeros.
+    const bool is_round = exponent >= 9 && size == times_power_of_ten(1, exponent);
+    if (exponent < -6 || exponent > 15 || is_round) {
       exponent += times_power_of_ten(size, -exponent) >= 9.9999995 ? 1 : 0;
       write_fixed(times_power_of_ten(size, -exponent), 6);
       *this << (exponent < 0 ? "e-" : "e");

@@ -29,40 +29,47 @@ struct NamedUnit {
   bool takes_prefix = false;
 };
 
-inline constexpr std::array kUnits{
-    NamedUnit{"m", {{1}}, true},
-    NamedUnit{"in|inch", {{1}, 254, -4}},
-    NamedUnit{"l|L", {{3}, 1, -3}, true},
-    NamedUnit{"g", {{0, 1}, 1, -3}, true},
-    NamedUnit{"s|sec", {{0, 0, 1}}, true},
-    NamedUnit{"min", {{0, 0, 1}, 60}},
-    NamedUnit{"h", {{0, 0, 1}, 3600}},
-    NamedUnit{"Hz|baud|bit/s", {{0, 0, -1}}, true},
-    NamedUnit{"A", {{0, 0, 0, 1}}, true},
-    NamedUnit{"V", {{2, 1, -3, -1}}, true},
-    NamedUnit{"ohm|Ohm|ohms|\u03A9|\u2126", {{2, 1, -3, -2}}, true},
-    NamedUnit{"H", {{2, 1, -2, -2}}, true},
-    NamedUnit{"N", {{1, 1, -2}}, true},
-    NamedUnit{"Nm|J", {{2, 1, -2}}, true},
-    NamedUnit{"W", {{2, 1, -3}}, true},
-    NamedUnit{"rad", {{0, 0, 0, 0, 1}}, true},
-    NamedUnit{"deg|\u00B0", {{0, 0, 0, 0, 1}, kRadiansPerTurn / 360}},
-    NamedUnit{"rev|turn", {{0, 0, 0, 0, 1}, kRadiansPerTurn}},
-    NamedUnit{"rpm", {{0, 0, -1, 0, 1}, kRadiansPerTurn / 60}},
-    NamedUnit{"degC|\u00B0C", {{0, 0, 0, 0, 0, 1}}},
-    NamedUnit{"%", {{}, 1, -2}},
-    NamedUnit{"1", {}},
-};
+inline constexpr auto kUnits = std::to_array<NamedUnit>({
+    {"m", {{1}}, true},
+    {"in|inch", {{1}, 254, -4}},
+    {"l|L", {{3}, 1, -3}, true},
+    {"g", {{0, 1}, 1, -3}, true},
+    {"s|sec", {{0, 0, 1}}, true},
+    {"min", {{0, 0, 1}, 60}},
+    {"h", {{0, 0, 1}, 3600}},
+    {"Hz|baud|bit/s", {{0, 0, -1}}, true},
+    {"A", {{0, 0, 0, 1}}, true},
+    {"V", {{2, 1, -3, -1}}, true},
+    {"ohm|Ohm|ohms|\u03A9|\u2126", {{2, 1, -3, -2}}, true},
+    {"H", {{2, 1, -2, -2}}, true},
+    {"N", {{1, 1, -2}}, true},
+    {"Nm|J", {{2, 1, -2}}, true},
+    {"W", {{2, 1, -3}}, true},
+    {"rad", {{0, 0, 0, 0, 1}}, true},
+    {"deg|\u00B0", {{0, 0, 0, 0, 1}, kRadiansPerTurn / 360}},
+    {"rev|turn", {{0, 0, 0, 0, 1}, kRadiansPerTurn}},
+    {"rpm", {{0, 0, -1, 0, 1}, kRadiansPerTurn / 60}},
+    {"degC|\u00B0C", {{0, 0, 0, 0, 0, 1}}},
+    {"%", {{}, 1, -2}},
+    {"1", {}},
+});
 
 struct Prefix {
   std::string_view name;
   int decade;
 };
 
-inline constexpr std::array kPrefixes{
-    Prefix{"", 0},   Prefix{"n", -9}, Prefix{"u", -6}, Prefix{"\u00B5", -6}, Prefix{"\u03BC", -6},
-    Prefix{"m", -3}, Prefix{"c", -2}, Prefix{"k", 3},  Prefix{"M", 6},
-};
+inline constexpr auto kPrefixes = std::to_array<Prefix>({
+    {"", 0},
+    {"n", -9},
+    {"u", -6},
+    {"\u00B5", -6},
+    {"\u03BC", -6},
+    {"m", -3},
+    {"c", -2},
+    {"k", 3},
+    {"M", 6},
+});
 
 inline std::optional<Unit> find_unit(std::string_view word) {
   for (const Prefix& prefix : kPrefixes) {

@@ -1,0 +1,72 @@
+// Prints docs/settings.md from the settings' declarations.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "boards/sim/settings.hpp"
+#include "core/host/setting_value.hpp"
+#include "tools/polyaxis/loading.hpp"
+
+namespace polyaxis {
+namespace {
+
+void print_table(std::string_view heading, std::initializer_list<std::span<const pa_setting>> lists,
+                 std::string_view summary = "") {
+  std::cout << fmt::format("\n### {}\n{}{}", heading, summary, summary.empty() ? "" : "\n");
+  bool begun = false;
+  for (const std::span<const pa_setting> settings : lists) {
+    for (const pa_setting& setting : settings) {
+      std::cout << (std::exchange(begun, true)
+                        ? ""
+                        : "\n| key | takes | terms | meaning |\n| --- | --- | --- | --- |\n")
+                << fmt::format("| `{}` | {} | {} | {} |\n", setting.key,
+                               describe_range(setting, "unit"), describe_terms(setting),
+                               setting.help);
+    }
+  }
+}
+
+void print_page() {
+  std::cout << "# Settings\nMade from the declarations by `build/bin/polyaxis-reference > "
+               "docs/settings.md`. "
+               "\"unit\" is the axis's\nown unit. A *live* setting can be changed with `set` while "
+               "the machine runs.\n"
+               "\n## The engine\n";
+  print_table("`[machine]`", {schema::kMachine});
+  print_table("`[axis.NAME]`", {schema::kAxisUnit, schema::kAxis});
+  print_table("`[axis.NAME.limits]`", {schema::kLimits});
+  print_table("`[axis.NAME.motor]`", {schema::kMotor});
+  for (const schema::RoleSpec& role : schema::kRoles) {
+    if (!role.settings.empty()) {
+      print_table(fmt::format("`[axis.NAME.{}]`, with any plugin", role.key), {role.settings});
+    }
+  }
+
+  std::cout << "\n## The plugins\n";
+  const PluginCatalog catalog = cli::load_plugins({});
+  for (const PluginCatalog::Item& item : catalog.sorted()) {
+    const pa_plugin_v1& plugin = *item.plugin;
+    print_table(fmt::format("{} `{}`", kind_name(plugin.kind), plugin.name),
+                {{plugin.settings, plugin.setting_count}}, plugin.summary);
+  }
+
+  std::cout << "\n## The simulator\n";
+  print_table("`[sim]`", {sim::kWorld});
+  print_table("`[sim.NAME]`, for any axis", {sim::kEveryAxis});
+  print_table("`[sim.NAME]`, for a servo", {sim::kServo}, "Also every key of `[axis.NAME.motor]`.");
+  print_table("`[sim.NAME]`, for a stepper", {sim::kStepper},
+              "A key that the axis's pulse plugin also has takes that one's value by default.");
+  print_table("`[sim.NAME.switches.INPUT]`", {sim::kSwitch});
+}
+
+}  // namespace
+}  // namespace polyaxis
+
+int main() try {
+  polyaxis::print_page();
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}
