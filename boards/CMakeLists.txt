@@ -4,7 +4,7 @@ if(CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-foreach(board sim linux)
+foreach(board sim linux rzt1)
   file(GLOB sources CONFIGURE_DEPENDS ${board}/*.cpp)
   add_library(polyaxis_${board} STATIC ${sources})
   target_compile_options(polyaxis_${board} PRIVATE -ffp-contract=off -fno-math-errno)

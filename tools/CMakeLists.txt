@@ -11,7 +11,7 @@ list(FILTER cli_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(polyaxis_cli STATIC ${cli_sources})
 target_compile_definitions(polyaxis_cli PRIVATE POLYAXIS_PLUGIN_DIRECTORY="${POLYAXIS_PLUGIN_DIRECTORY}")
 target_link_libraries(polyaxis_cli
-  PUBLIC polyaxis_host polyaxis_sim polyaxis_linux
+  PUBLIC polyaxis_host polyaxis_sim polyaxis_linux polyaxis_rzt1
   PRIVATE nlohmann_json::nlohmann_json PkgConfig::libedit)
 
 add_executable(polyaxis polyaxis/main.cpp)

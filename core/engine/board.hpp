@@ -23,8 +23,11 @@ class Board {
   // What `machine.board` calls it.
   [[nodiscard]] virtual const char* name() const = 0;
 
-  // Reads the board's own tables. The axes' tables have been read, perhaps with problems; no port
-  // has been opened yet.
+  // Whether time stands still while a cycle is late.
+  [[nodiscard]] virtual bool keeps_own_time() const { return false; }
+
+  // Reads the board's own tables, which lie under its name. The axes' tables have been read,
+  // perhaps with problems; no port has been opened yet.
   virtual void set_up(SetupContext& context, std::span<const AxisTables> axes) = 0;
 
   // The table of a port; or null, with what is wrong and what would be right.

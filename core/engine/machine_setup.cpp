@@ -14,7 +14,7 @@ constexpr Scope kMachineScope{"machine", "machine"};
 // An axis's name begins its entries and appears in commands and under [sim], so it must not be
 // mistaken for anything else there.
 constexpr std::string_view kReservedNames =
-    "all|home|machine|sim|fieldbus|port|path|seed|bus_voltage";
+    "all|home|machine|sim|board|fieldbus|port|path|seed|bus_voltage";
 
 bool is_usable_axis_name(MachineSource& source, const char* name) {
   const auto is_role = [name](const RoleSpec& role) { return std::string_view(role.key) == name; };
@@ -110,7 +110,6 @@ void Machine::read_machine_table(std::span<Board* const> boards) {
   table.read(context_.source);
   context_.bus_voltage_v = table.number(kBusVoltage);
   name_ = table.text(kName);
-  overrun_limit_s_ = table.number(kOverrunLimit);
 
   if (table.given(kPeriod)) {
     const double period_ns = table.number(kPeriod) * 1e9;
@@ -137,6 +136,13 @@ void Machine::read_machine_table(std::span<Board* const> boards) {
     }
     context_.source.complain(kMachineScope.path, kBoard.key, problem.view());
   }
+  for (const Board* const other : boards) {
+    if (other != context_.board) {
+      context_.source.skip(other->name());
+    }
+  }
+  overrun_limit_s_ =
+      table.derive(kOverrunLimit, context_.board->keeps_own_time() ? kNotANumber : 0);
   table.publish(context_.dictionary);
 }
 

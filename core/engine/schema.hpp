@@ -30,13 +30,14 @@ inline constexpr Setting kBusVoltage{
     .max = 2000,
     .optional = true,
     .help = "The supply of the bridges. Required with a servo axis."};
-inline constexpr Setting kOverrunLimit{
-    .key = "overrun_limit",
-    .unit = "s",
-    .min = 0,
-    .max = 60,
-    .optional = true,
-    .help = "A cycle this late faults every enabled axis. Default: overruns are only counted."};
+inline constexpr Setting kOverrunLimit{.key = "overrun_limit",
+                                       .unit = "s",
+                                       .min = 0,
+                                       .max = 60,
+                                       .optional = true,
+                                       .help =
+                                           "A cycle this late faults every enabled axis. Default: "
+                                           "any overrun does, except in the simulator."};
 inline constexpr auto kMachine = declare(kName, kBoard, kPeriod, kBusVoltage, kOverrunLimit);
 
 // [axis.NAME]. The unit is read first, since the rest is measured in it.

@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "boards/rzt1/paper_board.hpp"
 #include "boards/sim/sim_board.hpp"
 #include "core/host/controller.hpp"
 #include "core/host/script.hpp"
@@ -26,7 +27,8 @@ class LoadedMachine {
  private:
   PluginCatalog catalog_;
   sim::SimBoard simulator_;
-  std::array<Board*, 1> boards_{&simulator_};
+  rzt1::PaperBoard rzt1_;
+  std::array<Board*, 2> boards_{&simulator_, &rzt1_};
   Controller controller_;
   Interpreter interpreter_;
   std::optional<Script> script_;

@@ -112,6 +112,12 @@ bool has_fault(const Machine& machine) {
 ExitStatus run_machine(const Options& options) {
   LoadedMachine loaded(options);
   Machine& machine = loaded.machine();
+  if (std::string_view(machine.board_name()) == rzt1::kBoardName) {
+    throw BadInput(
+        fmt::format("{}: machine.board: rzt1 runs as firmware; make that with polyaxis gen, or "
+                    "simulate the machine with --set machine.board=sim",
+                    options.machine));
+  }
   refuse_overwriting(options);
   const uint32_t divider = trace_divider(options, machine);
   const std::unique_ptr<Trace> trace =

@@ -76,6 +76,53 @@ struct StepTimer : Port<pa_step_timer_v1> {
   void set_enabled(bool enabled) const { table().set_enabled(table().self, enabled ? 1 : 0); }
 };
 
+struct Spi : Port<pa_spi_v1> {
+  static constexpr const char* kType = PA_SPI;
+  using Port::Port;
+
+  // False if the port is open and cannot do it.
+  [[nodiscard]] bool configure(uint32_t max_hz, uint32_t mode) const {
+    return !*this || table().configure(table().self, max_hz, mode) != 0;
+  }
+  [[nodiscard]] bool begin(std::span<uint8_t> bytes) const {
+    return table().begin(table().self, bytes.data(), static_cast<uint32_t>(bytes.size())) != 0;
+  }
+  [[nodiscard]] bool busy() const { return table().busy(table().self) != 0; }
+};
+
+struct Flash : Port<pa_flash_v1> {
+  static constexpr const char* kType = PA_FLASH;
+  using Port::Port;
+
+  [[nodiscard]] uint32_t size_bytes() const { return *this ? table().size_bytes : 0; }
+  [[nodiscard]] uint32_t sector_bytes() const { return *this ? table().sector_bytes : 0; }
+  [[nodiscard]] bool busy() const { return table().busy(table().self) != 0; }
+  [[nodiscard]] bool erase(uint32_t offset) const {
+    return table().erase(table().self, offset) != 0;
+  }
+  [[nodiscard]] uint32_t program(uint32_t offset, std::span<const uint8_t> bytes) const {
+    return table().program(table().self, offset, bytes.data(), static_cast<uint32_t>(bytes.size()));
+  }
+  [[nodiscard]] uint32_t read(uint32_t offset, std::span<uint8_t> bytes) const {
+    return table().read(table().self, offset, bytes.data(), static_cast<uint32_t>(bytes.size()));
+  }
+};
+
+struct SharedMemory : Port<pa_shared_memory_v1> {
+  static constexpr const char* kType = PA_SHARED_MEMORY;
+  using Port::Port;
+
+  [[nodiscard]] uint32_t size_bytes() const { return *this ? table().size_bytes : 0; }
+  [[nodiscard]] bool read(uint32_t offset, std::span<uint8_t> bytes) const {
+    return table().read(table().self, offset, bytes.data(), static_cast<uint32_t>(bytes.size())) !=
+           0;
+  }
+  [[nodiscard]] bool write(uint32_t offset, std::span<const uint8_t> bytes) const {
+    return table().write(table().self, offset, bytes.data(), static_cast<uint32_t>(bytes.size())) !=
+           0;
+  }
+};
+
 struct Input : Port<pa_input_v1> {
   static constexpr const char* kType = PA_INPUT;
   using Port::Port;

@@ -79,13 +79,56 @@ typedef struct pa_step_timer_v1 {
   uint32_t tick_hz;
   uint32_t max_step_rate_hz;
   void* self;
-  // The earliest tick for this cycle's edges: the start of the next period.
+  // The earliest tick for this cycle's edges: the start of the next period, to within a tick.
   uint32_t (*window_start)(void* self);
   // Appends edges, in order of time. Returns how many it took.
   uint32_t (*schedule)(void* self, const pa_step_edge* edges, uint32_t count);
   // Off drops the queued edges and lowers both lines.
   void (*set_enabled)(void* self, uint32_t enabled);
 } pa_step_timer_v1;
+
+#define PA_SPI "polyaxis.spi/1"
+
+// An SPI master with one device. Bytes go out with their top bit first.
+typedef struct pa_spi_v1 {
+  uint32_t struct_size;
+  void* self;
+  // [setup] Takes the fastest clock up to `max_hz`, and a mode from 0 to 3. Returns 0 if it cannot.
+  uint32_t (*configure)(void* self, uint32_t max_hz, uint32_t mode);
+  // Selects the device and begins to exchange the bytes in place. Returns 0 while it is busy.
+  uint32_t (*begin)(void* self, uint8_t* bytes, uint32_t count);
+  // The bytes are the port's until this returns 0.
+  uint32_t (*busy)(void* self);
+} pa_spi_v1;
+
+#define PA_FLASH "polyaxis.flash/1"
+
+// A region of NOR flash. All calls are [background]; all but `busy` return 0 while it is busy, or
+// outside the region.
+typedef struct pa_flash_v1 {
+  uint32_t struct_size;
+  uint32_t size_bytes;
+  uint32_t sector_bytes;
+  void* self;
+  uint32_t (*busy)(void* self);
+  // Begins to set the sector at this offset to 0xFF.
+  uint32_t (*erase)(void* self, uint32_t offset);
+  // Both return how many bytes they took, which may be fewer than were asked for.
+  uint32_t (*program)(void* self, uint32_t offset, const uint8_t* bytes, uint32_t count);
+  uint32_t (*read)(void* self, uint32_t offset, uint8_t* bytes, uint32_t count);
+} pa_flash_v1;
+
+#define PA_SHARED_MEMORY "polyaxis.shared_memory/1"
+
+// Memory that another processor uses too. Its user calls in the cycle or in the background, not in
+// both. Each call copies all under the lock, or returns 0 if the other side holds it.
+typedef struct pa_shared_memory_v1 {
+  uint32_t struct_size;
+  uint32_t size_bytes;
+  void* self;
+  uint32_t (*read)(void* self, uint32_t offset, uint8_t* bytes, uint32_t count);
+  uint32_t (*write)(void* self, uint32_t offset, const uint8_t* bytes, uint32_t count);
+} pa_shared_memory_v1;
 
 #define PA_INPUT "polyaxis.input/1"
 

@@ -1,0 +1,56 @@
+#include "boards/rzt1/paper_board.hpp"
+
+#include "polyaxis/kinds.hpp"
+
+namespace polyaxis::rzt1 {
+namespace {
+
+template <class Result, class... Arguments>
+Result nothing(Arguments... /*arguments*/) {
+  return Result();
+}
+
+constexpr pa_bridge_v1 kBridge{sizeof(pa_bridge_v1), nullptr, nothing, nothing, nothing};
+constexpr pa_counter_v1 kCounter{sizeof(pa_counter_v1), kCounterBits, nullptr, nothing};
+constexpr pa_step_timer_v1 kStepTimer{
+    sizeof(pa_step_timer_v1), kStepTickHz, kMaxStepRateHz, nullptr, nothing, nothing, nothing};
+constexpr pa_shared_memory_v1 kSharedMemory{sizeof(pa_shared_memory_v1), kSharedMemoryBytes,
+                                            nullptr, nothing, nothing};
+constexpr pa_input_v1 kIdleInput{sizeof(pa_input_v1), nullptr, nothing};
+constexpr pa_byte_stream_v1 kSerial{sizeof(pa_byte_stream_v1), nullptr,
+                                    [](void* /*self*/, const pa_serial_format* format) -> uint32_t {
+                                      return baud_rate_for(*format) ? 1 : 0;
+                                    },
+                                    nothing, nothing};
+
+}  // namespace
+
+void PaperBoard::set_up(SetupContext& context, std::span<const AxisTables> axes) {
+  wiring_.read(context, axes);
+  spi_ = {sizeof(pa_spi_v1), &wiring_,
+          [](void* self, uint32_t max_hz, uint32_t mode) -> uint32_t {
+            const auto clock_hz =
+                static_cast<uint32_t>(instance<Wiring>(self).values().integer(kSpiClock));
+            return spi_rate_for(clock_hz, max_hz, mode) ? 1 : 0;
+          },
+          nothing, nothing};
+  const auto sector_bytes = static_cast<uint32_t>(wiring_.values().integer(kFlashSector));
+  flash_ = {sizeof(pa_flash_v1),
+            kFlashSectors * sector_bytes,
+            sector_bytes,
+            nullptr,
+            nothing,
+            nothing,
+            nothing,
+            nothing};
+}
+
+const void* PaperBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
+  const Connection* const connection = wiring_.connect(request, problem);
+  // In the order of Unit.
+  const std::array<const void*, 8> ports{&kBridge, &kCounter, &kSerial,       &kStepTimer,
+                                         &spi_,    &flash_,   &kSharedMemory, &kIdleInput};
+  return connection == nullptr ? nullptr : ports[static_cast<size_t>(connection->unit)];
+}
+
+}  // namespace polyaxis::rzt1

@@ -1,0 +1,26 @@
+// The RZ/T1 board on paper, for checking a machine on a host. Its ports have the real ones' limits,
+// and are connected to nothing.
+#pragma once
+
+#include "boards/rzt1/wiring.hpp"
+#include "core/engine/board.hpp"
+
+namespace polyaxis::rzt1 {
+
+class PaperBoard final : public Board {
+ public:
+  [[nodiscard]] const char* name() const override { return kBoardName; }
+  void set_up(SetupContext& context, std::span<const AxisTables> axes) override;
+  const void* open_port(const PortRequest& request, internal::TextWriter& problem) override;
+  void begin_cycle() override {}
+  void switch_off() override {}
+
+  [[nodiscard]] const Wiring& wiring() const { return wiring_; }
+
+ private:
+  Wiring wiring_;
+  pa_spi_v1 spi_{};
+  pa_flash_v1 flash_{};
+};
+
+}  // namespace polyaxis::rzt1

@@ -1,0 +1,248 @@
+#include "boards/rzt1/wiring.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace polyaxis::rzt1 {
+namespace {
+
+using internal::TextWriter;
+
+constexpr Scope kScope{kBoardName, "board"};
+constexpr std::string_view kPortLetters = "0123456789ABCDEFGHJKLMNPRSTU";
+constexpr double kHighestCount = 4095;
+
+std::optional<Pin> parse_pin(std::string_view word) {
+  const size_t port =
+      word.size() >= 3 && word[0] == 'P' ? kPortLetters.find(word[1]) : std::string_view::npos;
+  if (port == std::string_view::npos || word[2] < '0' || word[2] > '7') {
+    return std::nullopt;
+  }
+  Pin pin{static_cast<uint8_t>(port), static_cast<uint8_t>(word[2] - '0')};
+  const std::string_view code = internal::after(word, 3);
+  if (code.empty()) {
+    return pin;
+  }
+  const auto digit = [code](size_t at) {
+    return std::string_view("0123456789abcdef").find(internal::lower_case(code[at]));
+  };
+  if (code.size() != 5 || !code.starts_with(":0x") || digit(3) > 3 || digit(4) > 15) {
+    return std::nullopt;
+  }
+  pin.function = static_cast<uint8_t>(digit(3) * 16 + digit(4));
+  return pin;
+}
+
+bool parse_pins(std::string_view text, Connection& connection) {
+  connection.pin_count = 0;
+  for (text = internal::trimmed(text); !text.empty();) {
+    const std::string_view word = internal::first(text, text.find(' '));
+    text = internal::trimmed(internal::after(text, word.size()));
+    const std::optional<Pin> pin = parse_pin(word);
+    if (!pin || connection.pin_count == connection.pins.size()) {
+      return false;
+    }
+    connection.pins[connection.pin_count++] = *pin;
+  }
+  return true;
+}
+
+// The pins must have the shape of the example: as many, and function codes on the same ones.
+void read_pins(SetupContext& context, Table& table, const char* example, Connection& connection) {
+  parse_pins(example, connection);
+  const char*& text = table.values()[0].text;
+  if (table.read(context.source) && text != nullptr) {
+    Connection given = connection;
+    const auto alike = [](Pin a, Pin b) { return (a.function == 0) == (b.function == 0); };
+    if (parse_pins(text, given) && given.pin_count == connection.pin_count &&
+        std::equal(given.pins.begin(), given.pins.end(), connection.pins.begin(), alike)) {
+      connection = given;
+    } else {
+      std::array<char, 256> buffer{};
+      TextWriter problem(buffer);
+      problem << "is not what the port needs; give as many pins as in \"" << example
+              << "\", with function codes on the same ones";
+      context.source.complain(table.scope().path, table.declared()[0].key, problem.view());
+    }
+  }
+  text = text != nullptr ? text : example;
+  table.publish(context.dictionary);
+}
+
+}  // namespace
+
+void Wiring::read(SetupContext& context, std::span<const AxisTables> axes) {
+  context_ = &context;
+  values_ = Table(context.arena, kScope, kValues);
+  values_.read(context.source);
+  values_.publish(context.dictionary);
+  context.dictionary.add_variable(
+      kScope, Signal{.key = "reset_cause",
+                     .help = "2 the pin, 4 an error such as the watchdog, 8 software."}
+                  .of(reset_cause));
+  for (size_t index = 0; index < kResources.size(); ++index) {
+    const Resource& resource = kResources[index];
+    offers_[index] = {resource.name, resource.pins_key, resource.unit, resource.channel};
+    if (resource.pins_key != nullptr) {
+      const Setting setting{
+          .key = resource.pins_key, .type = Type::text, .optional = true, .help = resource.help};
+      Table table(context.arena, kScope,
+                  {&context.arena.make<pa_setting>(setting.declaration()), 1});
+      read_pins(context, table, resource.pins, offers_[index]);
+    }
+  }
+  read_inputs();
+  check_timing();
+  for (const AxisTables& axis : axes) {
+    if (axis.has(schema::commutation) && axis.sound) {
+      check_sensing(axis);
+    }
+  }
+  if (values_.integer(kFlashOffset) % values_.integer(kFlashSector) != 0) {
+    context.source.complain(kScope.path, kFlashOffset.key,
+                            "is inside a sector; give a multiple of flash_sector_bytes");
+  }
+  if (context.source.table_name("fieldbus", 0) == nullptr) {
+    context.source.complain("fieldbus", "",
+                            R"(is missing, so nothing could command the firmware; add )"
+                            R"([fieldbus.console] with plugin = "commands" and port = "uart0")");
+  }
+}
+
+void Wiring::read_inputs() {
+  const Scope all = kScope.child(context_->arena, "inputs");
+  for (size_t index = 0; const char* const name = context_->source.table_name(all.path, index);
+       ++index) {
+    Table table(context_->arena, all.child(context_->arena, name), kInput);
+    Connection& input = inputs_.add(context_->arena, name, context_->arena.dotted("inputs", name));
+    read_pins(*context_, table, "P52", input);
+    input.active_low = table.boolean(kInputActiveLow);
+  }
+}
+
+void Wiring::check_timing() const {
+  const double period_s = context_->period_ns / 1e9;
+  const double half_ticks = period_s * values_.number(kCountClock) / 2;
+  // The cycle must fit in the shortest, and the watchdog and a 16-bit counter allow the longest.
+  if (context_->period_ns < 25'000 || context_->period_ns > 200'000) {
+    context_->source.complain("machine", "period",
+                              "is also the PWM period on this board; give 25 to 200 us");
+  } else if (std::abs(half_ticks - static_cast<double>(rounded(half_ticks))) > 1e-6) {
+    context_->complain(
+        {"machine"}, "period",
+        {"is no even number of ticks of rzt1.count_clock, {value} Hz; give whole microseconds",
+         values_.number(kCountClock)});
+  }
+}
+
+// A current that the converter cannot see could not trip the over-current fault.
+void Wiring::check_sensing(const AxisTables& axis) const {
+  const double zero = values_.number(kZeroCount);
+  const double most_a =
+      std::abs(values_.number(kAmpsPerCount)) * (std::min(zero, kHighestCount - zero) - 200);
+  if (const double trip_a = 1.5 * axis.motor.number(schema::kPeakCurrent); trip_a > most_a) {
+    context_->complain(
+        axis.motor.scope(), schema::kPeakCurrent.key,
+        {"trips at {value} A, but the board measures {limit} A at most; lower it, or correct "
+         "rzt1.current_per_count",
+         trip_a, most_a});
+  }
+  if (const double most_v = values_.number(kVoltsPerCount) * kHighestCount;
+      context_->bus_voltage_v > most_v) {
+    context_->complain({"machine"}, schema::kBusVoltage.key,
+                       {"is {value} V, but the board measures {limit} V at most; correct it, or "
+                        "rzt1.voltage_per_count",
+                        context_->bus_voltage_v, most_v});
+  }
+}
+
+const Connection* Wiring::connect(const PortRequest& request, TextWriter& problem) {
+  const std::string_view name = request.name;
+  const Connection* offer = nullptr;
+  if (std::string_view(request.type) == PA_INPUT) {
+    for (const Connection& connected : connections_) {
+      if (connected.unit == Unit::input && connected.name == name) {
+        return &connected;
+      }
+    }
+    for (const Connection& input : inputs_) {
+      offer = input.name == name ? &input : offer;
+    }
+    if (offer == nullptr) {
+      problem << "the input " << name << " has no pin; add inputs." << name
+              << R"( = { pin = "P52" } to [rzt1])";
+      return nullptr;
+    }
+  } else {
+    std::array<char, 64> buffer{};
+    TextWriter others(buffer);
+    for (size_t index = 0; index < kResources.size(); ++index) {
+      if (std::string_view(kResources[index].type) == request.type) {
+        offer = kResources[index].name == name ? &offers_[index] : offer;
+        others << (others.view().empty() ? "; it has only " : ", ") << kResources[index].name;
+      }
+    }
+    if (offer == nullptr) {
+      problem << "the rzt1 board has no port " << name << " of type " << request.type
+              << (others.view().empty() ? "; it has none of that type, so use another plugin"
+                                        : others.view());
+      return nullptr;
+    }
+  }
+  if (!take_pins(*offer, problem)) {
+    return nullptr;
+  }
+  Connection& connection = connections_.add(context_->arena, *offer);
+  connection.axis = request.axis;
+  return &connection;
+}
+
+bool Wiring::take_pins(const Connection& wanted, TextWriter& problem) const {
+  for (uint32_t index = 0; index < wanted.pin_count; ++index) {
+    const Pin pin = wanted.pins[index];
+    const auto holds = [pin](const Connection& connection, uint32_t count) {
+      return std::any_of(
+          connection.pins.begin(), connection.pins.begin() + count,
+          [pin](Pin other) { return other.port == pin.port && other.bit == pin.bit; });
+    };
+    const Connection* holder = holds(wanted, index) ? &wanted : nullptr;
+    for (const Connection& other : connections_) {
+      holder = holds(other, other.pin_count) ? &other : holder;
+    }
+    if (holder != nullptr) {
+      problem << "the pin P" << kPortLetters[pin.port] << static_cast<char>('0' + pin.bit)
+              << " is used twice, in rzt1." << holder->pins_key << " and in rzt1."
+              << wanted.pins_key << "; give each use its own pin";
+      return false;
+    }
+  }
+  return true;
+}
+
+uint32_t Wiring::ticks(double time_s) const {
+  return static_cast<uint32_t>(rounded(time_s * values_.number(kCountClock)));
+}
+
+std::optional<BaudRate> baud_rate_for(const pa_serial_format& format) {
+  const bool framed =
+      format.parity <= PA_PARITY_EVEN && (format.stop_bits == 1 || format.stop_bits == 2);
+  for (uint8_t prescaler = 0; framed && format.baud > 0 && prescaler < 4; ++prescaler) {
+    const double exact = static_cast<double>(kSerialClockHz >> (3U + 2U * prescaler)) / format.baud;
+    const int64_t whole = rounded(exact);
+    if (whole >= 1 && whole <= 256 && std::abs(exact / static_cast<double>(whole) - 1) <= 0.02) {
+      return BaudRate{prescaler, static_cast<uint8_t>(whole - 1)};
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<BaudRate> spi_rate_for(uint32_t clock_hz, uint32_t max_hz, uint32_t mode) {
+  for (uint8_t prescaler = 0; mode <= 3 && max_hz > 0 && prescaler < 4; ++prescaler) {
+    if (const uint32_t divisor = ((clock_hz >> (1U + prescaler)) - 1) / max_hz; divisor < 256) {
+      return BaudRate{prescaler, static_cast<uint8_t>(divisor)};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace polyaxis::rzt1
