@@ -11,8 +11,10 @@ if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
-# The build tree is laid out like an installation, so the program finds its plugins in both.
+# The build tree is laid out like an installation, so the program finds its plugins and, for
+# static builds, their sources in both.
 set(POLYAXIS_PLUGIN_DIRECTORY lib/polyaxis/plugins)
+set(POLYAXIS_SOURCE_DIRECTORY share/polyaxis/source)
 
 # A struct that leaves out its last members means them to be zero.
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion

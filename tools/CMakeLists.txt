@@ -9,7 +9,8 @@ pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
 file(GLOB cli_sources CONFIGURE_DEPENDS polyaxis/*.cpp)
 list(FILTER cli_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(polyaxis_cli STATIC ${cli_sources})
-target_compile_definitions(polyaxis_cli PRIVATE POLYAXIS_PLUGIN_DIRECTORY="${POLYAXIS_PLUGIN_DIRECTORY}")
+target_compile_definitions(polyaxis_cli PRIVATE POLYAXIS_PLUGIN_DIRECTORY="${POLYAXIS_PLUGIN_DIRECTORY}"
+                           POLYAXIS_SOURCE_DIRECTORY="${POLYAXIS_SOURCE_DIRECTORY}")
 target_link_libraries(polyaxis_cli
   PUBLIC polyaxis_host polyaxis_sim polyaxis_linux polyaxis_rzt1
   PRIVATE nlohmann_json::nlohmann_json PkgConfig::libedit)
@@ -37,3 +38,10 @@ install(FILES cmake/polyaxis-config.cmake cmake/polyaxis-plugin.cmake
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/core/sdk/include/ DESTINATION include)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs DESTINATION share/polyaxis)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION share/doc/polyaxis)
+
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${POLYAXIS_SOURCE_DIRECTORY})
+foreach(folder core plugins boards tools)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder}
+       ${PROJECT_BINARY_DIR}/${POLYAXIS_SOURCE_DIRECTORY}/${folder} SYMBOLIC)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/${folder} DESTINATION ${POLYAXIS_SOURCE_DIRECTORY})
+endforeach()

@@ -21,8 +21,19 @@ class MonotonicClock final : public Clock {
 
 class Pacer {
  public:
-  Pacer(Clock& clock, int64_t interval_ns)
-      : clock_(clock), interval_ns_(interval_ns), due_ns_(clock.now_ns()) {}
+  Pacer(Clock& clock, uint32_t period_ns, uint32_t cycles_per_beat = 1)
+      : clock_(clock),
+        cycles_per_beat_(cycles_per_beat),
+        interval_ns_(int64_t{period_ns} * cycles_per_beat),
+        due_ns_(clock.now_ns()) {}
+
+  // The simulator keeps its own time, so a millisecond's cycles can share a wake-up, which an
+  // ordinary kernel cannot deliver every 50 us.
+  static Pacer for_simulation(Clock& clock, uint32_t period_ns) {
+    return {clock, period_ns, (1'000'000 + period_ns - 1) / period_ns};
+  }
+
+  [[nodiscard]] uint32_t cycles_per_beat() const { return cycles_per_beat_; }
 
   // Sleeps until the next beat. Returns how late it was if it missed a whole interval, else 0.
   // Missed beats are not made up: a burst of cycles would be a jump in speed.
@@ -30,6 +41,7 @@ class Pacer {
 
  private:
   Clock& clock_;
+  uint32_t cycles_per_beat_;
   int64_t interval_ns_;
   int64_t due_ns_;
 };

@@ -138,8 +138,8 @@ void Wiring::check_timing() const {
 // A current that the converter cannot see could not trip the over-current fault.
 void Wiring::check_sensing(const AxisTables& axis) const {
   const double zero = values_.number(kZeroCount);
-  const double most_a =
-      std::abs(values_.number(kAmpsPerCount)) * (std::min(zero, kHighestCount - zero) - 200);
+  const double most_a = std::abs(values_.number(kAmpsPerCount)) *
+                        (std::min(zero, kHighestCount - zero) - kZeroTolerance);
   if (const double trip_a = 1.5 * axis.motor.number(schema::kPeakCurrent); trip_a > most_a) {
     context_->complain(
         axis.motor.scope(), schema::kPeakCurrent.key,

@@ -16,6 +16,7 @@ inline constexpr uint32_t kSerialClockHz = 120'000'000;  // Exact for T-format's
 inline constexpr uint32_t kStepTickHz = 9'375'000;
 inline constexpr uint32_t kMaxStepRateHz = 100'000;  // Each edge costs an interrupt.
 inline constexpr uint32_t kCounterBits = 16;
+inline constexpr int kZeroTolerance = 200;  // Counts, for a current sensor.
 inline constexpr uint32_t kFlashSectors = 4;
 inline constexpr uint32_t kSharedMemoryBytes = 4096;
 

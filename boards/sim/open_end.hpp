@@ -26,18 +26,10 @@ class OpenEnd {
       sizeof(pa_byte_stream_v1), this,
       [](void* /*self*/, const pa_serial_format* /*format*/) { return uint32_t{1}; },
       [](void* self, const uint8_t* bytes, uint32_t count) {
-        uint32_t taken = 0;
-        while (taken < count && instance<OpenEnd>(self).outward.push(bytes[taken])) {
-          ++taken;
-        }
-        return taken;
+        return instance<OpenEnd>(self).outward.push_some({bytes, count});
       },
       [](void* self, uint8_t* bytes, uint32_t capacity) {
-        uint32_t given = 0;
-        while (given < capacity && instance<OpenEnd>(self).inward.pop(bytes[given])) {
-          ++given;
-        }
-        return given;
+        return instance<OpenEnd>(self).inward.pop_some({bytes, capacity});
       }};
 };
 

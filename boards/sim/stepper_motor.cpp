@@ -119,11 +119,7 @@ void StepperMotor::play_edges(int64_t until_ticks) {
 }
 
 uint32_t StepperMotor::schedule(std::span<const pa_step_edge> edges) {
-  uint32_t taken = 0;
-  while (enabled_ && taken < edges.size() && edges_->push(edges[taken])) {
-    ++taken;
-  }
-  return taken;
+  return enabled_ ? edges_->push_some(edges) : 0;
 }
 
 void StepperMotor::switch_off() {

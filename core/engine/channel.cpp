@@ -28,19 +28,14 @@ bool Channel::Lane::push(uint32_t new_ticket, const pa_command& pushed) {
   if (headers.room() == 0 || operands.room() < count) {
     return false;
   }
-  for (uint32_t index = 0; index < count; ++index) {
-    operands.stage(index, pushed.operands[index]);
-  }
-  operands.publish(count);
+  operands.push_some({pushed.operands, count});
   return headers.push({new_ticket, pushed.verb, pushed.wait, count});
 }
 
 void Channel::Lane::pop() {
   Header header{};
   headers.pop(header);
-  for (pa_operand& operand : room.first(header.operand_count)) {
-    operands.pop(operand);
-  }
+  operands.pop_some(room.first(header.operand_count));
   command = {header.verb, header.wait, header.operand_count, room.data()};
   ticket = header.ticket;
 }

@@ -36,16 +36,7 @@ class Recorder {
   }
 
   // In the background. Returns false if no row is waiting.
-  bool collect(std::span<double> row) {
-    if (values_.size() == 0) {
-      return false;
-    }
-    for (uint32_t index = 0; index < width(); ++index) {
-      row[index] = values_.peek(index);
-    }
-    values_.consume(width());
-    return true;
-  }
+  bool collect(std::span<double> row) { return values_.pop_some(row.first(width())) != 0; }
 
   // Rows that were lost because the background fell behind.
   [[nodiscard]] uint32_t dropped_rows() const {

@@ -1,6 +1,7 @@
 // A lock-free queue between one writer and one reader, such as the cycle and the background.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <bit>
 #include <cstdint>
@@ -32,6 +33,16 @@ class Ring {
     return true;
   }
 
+  // Returns how many there was room for.
+  uint32_t push_some(std::span<const T> items) {
+    const uint32_t count = std::min(static_cast<uint32_t>(items.size()), room());
+    for (uint32_t index = 0; index < count; ++index) {
+      stage(index, items[index]);
+    }
+    publish(count);
+    return count;
+  }
+
   // For the reader.
   [[nodiscard]] uint32_t size() const {
     return written_.load(std::memory_order_acquire) - read_.load(std::memory_order_relaxed);
@@ -45,6 +56,15 @@ class Ring {
     item = peek(0);
     consume(1);
     return true;
+  }
+
+  uint32_t pop_some(std::span<T> items) {
+    const uint32_t count = std::min(static_cast<uint32_t>(items.size()), size());
+    for (uint32_t index = 0; index < count; ++index) {
+      items[index] = peek(index);
+    }
+    consume(count);
+    return count;
   }
 
  private:

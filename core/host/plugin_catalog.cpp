@@ -122,6 +122,14 @@ const pa_plugin_v1* PluginCatalog::find(uint32_t kind, std::string_view name) co
   return found == items_.end() ? nullptr : found->plugin;
 }
 
+const pa_plugin_v1& PluginCatalog::require(uint32_t kind, std::string_view name) const {
+  const pa_plugin_v1* const plugin = find(kind, name);
+  if (plugin == nullptr) {
+    throw BadInput(explain_missing(kind, name));
+  }
+  return *plugin;
+}
+
 std::string PluginCatalog::explain_missing(uint32_t kind, std::string_view name) const {
   internal::NearestWord nearest(name);
   std::set<std::string_view> known;

@@ -30,6 +30,8 @@ class PluginCatalog {
   // By kind, and then by name.
   [[nodiscard]] std::vector<Item> sorted() const;
   [[nodiscard]] const pa_plugin_v1* find(uint32_t kind, std::string_view name) const;
+  // The same, but it throws BadInput.
+  [[nodiscard]] const pa_plugin_v1& require(uint32_t kind, std::string_view name) const;
   // Why `find` gave null, and what would be right. Kind 0 stands for any.
   [[nodiscard]] std::string explain_missing(uint32_t kind, std::string_view name) const;
 

@@ -78,10 +78,10 @@ size_t Run::collect_faults() {
   return faults_.size();
 }
 
-void Run::finish() {
+bool Run::finish() {
+  const size_t known_faults = faults_.size();
   halt();
   collect_rows();
-  collect_faults();
   for (const Recording& recording : recordings_) {
     if (const uint32_t dropped = recording.recorder->dropped_rows(); dropped > 0) {
       spdlog::warn(
@@ -90,6 +90,7 @@ void Run::finish() {
           dropped);
     }
   }
+  return collect_faults() == known_faults;
 }
 
 void Run::halt() {

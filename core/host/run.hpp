@@ -47,8 +47,9 @@ class Run {
   void tick();
   // Logs the faults that have come since the last call. Returns how many there have been in all.
   size_t collect_faults();
-  // Brakes, switches off, and hands the sinks their last rows.
-  void finish();
+  // Brakes, switches off, and hands the sinks their last rows. Returns whether that
+  // brought no further fault.
+  bool finish();
 
   [[nodiscard]] const std::vector<FaultRecord>& faults() const { return faults_; }
   [[nodiscard]] bool in_real_time() const { return cycle_thread_.joinable(); }

@@ -13,12 +13,8 @@ uint32_t length_of(std::string_view line) { return static_cast<uint32_t>(line.si
 
 }  // namespace
 
-Interpreter::Interpreter(Machine& machine, const PluginCatalog& catalog) {
-  const pa_plugin_v1* const plugin = catalog.find(PA_KIND_FIELDBUS, kPluginName);
-  if (plugin == nullptr) {
-    throw BadInput(catalog.explain_missing(PA_KIND_FIELDBUS, kPluginName));
-  }
-  plugin_ = machine.open_interpreter(*plugin);
+Interpreter::Interpreter(Machine& machine, const pa_plugin_v1& plugin)
+    : plugin_(machine.open_interpreter(plugin)) {
   if (!plugin_) {
     throw BadInput(
         fmt::format("the fieldbus plugin {} cannot run scripts; rename the one that "

@@ -18,8 +18,10 @@ class Interpreter {
   static constexpr const char* kPluginName = "commands";
   static constexpr size_t kLongestLine = 65'536;
 
-  // Before the first cycle. Throws BadInput if the plugin is missing.
-  Interpreter(Machine& machine, const PluginCatalog& catalog);
+  // Before the first cycle. Throws BadInput if the plugin is missing, or is no interpreter.
+  Interpreter(Machine& machine, const pa_plugin_v1& plugin);
+  Interpreter(Machine& machine, const PluginCatalog& catalog)
+      : Interpreter(machine, catalog.require(PA_KIND_FIELDBUS, kPluginName)) {}
 
   [[nodiscard]] pa_line_status check(std::string_view line) const;
   [[nodiscard]] pa_line_status begin(std::string_view line) const;

@@ -69,7 +69,7 @@ TEST_CASE("F06: the speed estimate falls to zero when the shaft stops dead") {
   for (int cycle = 1; cycle <= 1000; ++cycle) {
     bench.feed(Encoder::valid(8192));
     if (cycle >= 200) {
-      bound /= cycle % 100 == 0 && cycle > 200 ? 10 : 1;
+      bound /= cycle % 100 == 0 && cycle > 200 ? 10.0F : 1.0F;
       REQUIRE(std::abs(bench.feedback.velocity_turns_s()) < bound);
     }
   }

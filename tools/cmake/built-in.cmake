@@ -14,7 +14,12 @@ function(polyaxis_add_built_in_plugins pattern suffix)
     if(NOT CMAKE_CROSSCOMPILING)
       set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY
                             ${polyaxis_BINARY_DIR}/${POLYAXIS_PLUGIN_DIRECTORY})
+      # Relative paths, which hold wherever it is installed.
+      string(REPLACE "${polyaxis_SOURCE_DIR}" "source ../../../${POLYAXIS_SOURCE_DIRECTORY}" lines "${sources}")
+      list(JOIN lines "\n" lines)
+      set_target_properties(${name} PROPERTIES POLYAXIS_SOURCE_LIST "${lines}")
       install(TARGETS ${name} LIBRARY DESTINATION ${POLYAXIS_PLUGIN_DIRECTORY})
+      install(FILES $<TARGET_FILE_DIR:${name}>/${name}.sources DESTINATION ${POLYAXIS_PLUGIN_DIRECTORY})
     endif()
   endforeach()
 endfunction()

@@ -19,6 +19,8 @@ std::string origin_of(const std::string& path) { return path == "-" ? "<stdin>" 
 
 }  // namespace
 
+fs::path installation() { return fs::canonical("/proc/self/exe").parent_path().parent_path(); }
+
 PluginCatalog load_plugins(const Options& options) {
   PluginCatalog catalog;
   for (const std::string& directory : options.plugin_paths) {
@@ -34,8 +36,7 @@ PluginCatalog load_plugins(const Options& options) {
       spdlog::warn("POLYAXIS_PLUGIN_PATH: {} does not exist", printable(directory));
     }
   }
-  catalog.load_directory(fs::canonical("/proc/self/exe").parent_path().parent_path() /
-                         POLYAXIS_PLUGIN_DIRECTORY);
+  catalog.load_directory(installation() / POLYAXIS_PLUGIN_DIRECTORY);
   return catalog;
 }
 

@@ -11,6 +11,9 @@
 
 namespace polyaxis::cli {
 
+// The directory above the program's.
+std::filesystem::path installation();
+
 // From --plugin-path, then POLYAXIS_PLUGIN_PATH, then the directory that came with the program.
 PluginCatalog load_plugins(const Options& options);
 
@@ -19,6 +22,9 @@ class LoadedMachine {
   explicit LoadedMachine(const Options& options);
 
   [[nodiscard]] Machine& machine() { return controller_.machine(); }
+  [[nodiscard]] const Controller& controller() const { return controller_; }
+  [[nodiscard]] const PluginCatalog& catalog() const { return catalog_; }
+  [[nodiscard]] const rzt1::PaperBoard& rzt1() const { return rzt1_; }
   [[nodiscard]] const Interpreter& interpreter() const { return interpreter_; }
   [[nodiscard]] const std::optional<Script>& script() const { return script_; }
   // The machine's name, or else its file's.

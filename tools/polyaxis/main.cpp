@@ -46,13 +46,19 @@ void declare_options(CLI::App& app, Options& options) {
       ->needs(trace);
   run->add_option("--report", options.report, "Write one page of plots")->type_name("FILE.html");
 
+  CLI::App* const gen =
+      app.add_subcommand("gen", "Emit the sources of a static build: firmware, or a host program");
+  add_machine_options(*gen, options);
+  gen->add_option("-o,--output", options.output, "Where to put them")->type_name("DIR")->required();
+  gen->add_flag("--build", options.build, "Compile them too");
+
   CLI::App* const plugins =
       app.add_subcommand("plugins", "List the plugins, or one plugin's settings");
   plugins->add_option("NAME", options.plugin, "A plugin's name");
   plugins->add_flag("--json", options.json, "Print JSON");
 
   // Before the subcommand or after it.
-  for (CLI::App* const command : {&app, check, run, plugins}) {
+  for (CLI::App* const command : {&app, check, run, gen, plugins}) {
     const auto repeated = [command](const char* name, std::vector<std::string>& all,
                                     const char* help) {
       return command
@@ -82,7 +88,8 @@ int parse_and_run(int argc, char** argv) {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     if (argc > 1 && app.get_subcommands().empty() && error.get_exit_code() != 0) {
-      throw BadInput("polyaxis: no subcommand was given; use check, run or plugins, or see --help");
+      throw BadInput(
+          "polyaxis: no subcommand was given; use check, run, gen or plugins, or see --help");
     }
     if (argc == 1) {
       std::cerr << app.help();
@@ -92,6 +99,9 @@ int parse_and_run(int argc, char** argv) {
   }
   if (app.got_subcommand("check")) {
     return check_machine(options);
+  }
+  if (app.got_subcommand("gen")) {
+    return generate_sources(options);
   }
   return app.got_subcommand("run") ? run_machine(options) : list_plugins(options);
 }

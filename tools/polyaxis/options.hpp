@@ -23,6 +23,9 @@ struct Options {
   std::optional<std::string> trace_period;
   std::optional<std::string> report;
 
+  std::string output;
+  bool build = false;
+
   std::string plugin;
   bool json = false;
 };
@@ -30,6 +33,7 @@ struct Options {
 // Each throws BadInput if it refuses to start.
 ExitStatus check_machine(const Options& options);
 ExitStatus run_machine(const Options& options);
+ExitStatus generate_sources(const Options& options);
 ExitStatus list_plugins(const Options& options);
 
 }  // namespace polyaxis::cli

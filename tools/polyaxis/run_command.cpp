@@ -21,10 +21,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The simulator keeps its own time, so its cycles can share a wake-up, which an ordinary kernel
-// cannot deliver every 50 us.
-constexpr uint32_t kShortestBeatNs = 1'000'000;
-
 bool is_same_file(const std::string& a, const std::string& b) {
   std::error_code ignored;
   return fs::equivalent(a, b, ignored) ||
@@ -135,19 +131,14 @@ ExitStatus run_machine(const Options& options) {
     run.record(report->signals(), 1, *report);
   }
   if (!options.fast) {
-    const uint32_t cycles = (kShortestBeatNs + machine.period_ns() - 1) / machine.period_ns();
-    run.start({[pacer = Pacer(clock, int64_t{cycles} * machine.period_ns())]() mutable {
-                 return pacer.wait();
-               },
-               cycles});
+    Pacer pacer = Pacer::for_simulation(clock, machine.period_ns());
+    run.start({[pacer]() mutable { return pacer.wait(); }, pacer.cycles_per_beat()});
   }
 
   bool succeeded = serve(loaded, run);
-  const size_t faults_before_shutdown = run.faults().size();
-  run.finish();
+  const bool ended_well = run.finish();
   // A script answers for the faults during its lines, and may have forgiven them.
-  succeeded = succeeded && (loaded.script() ? run.faults().size() == faults_before_shutdown
-                                            : !has_fault(machine));
+  succeeded = succeeded && (loaded.script() ? ended_well : !has_fault(machine));
 
   log_summary(machine);
   if (trace) {

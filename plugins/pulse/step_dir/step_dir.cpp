@@ -103,8 +103,11 @@ class StepDir : public Pulse {
 
   void stream(const Setpoint& setpoint) {
     // Times are kept relative to the window, so that no idle spell can outlast the timer's wrap.
-    step_free_at_ = std::max<int32_t>(step_free_at_ - period_ticks_, 0);
-    direction_free_at_ = std::max<int32_t>(direction_free_at_ - period_ticks_, 0);
+    const uint32_t window = timer_.window_start();
+    const auto passed = static_cast<int32_t>(std::min<uint32_t>(window - window_, INT32_MAX / 2));
+    window_ = window;
+    step_free_at_ = std::max<int32_t>(step_free_at_ - passed, 0);
+    direction_free_at_ = std::max<int32_t>(direction_free_at_ - passed, 0);
 
     const Position stretch = distance(setpoint_, setpoint.position);
     const int32_t most_backlog = period_ticks_ + 2 * (hold_ticks_ + setup_ticks_ + spacing_ticks_);
@@ -138,11 +141,10 @@ class StepDir : public Pulse {
   }
 
   void send(bool forward, int32_t count, float first_ticks, float interval_ticks) {
-    const uint32_t window = timer_.window_start();
     std::array<pa_step_edge, 32> edges;  // NOLINT(*-member-init): each is written before it is sent
     size_t used = 0;
     const auto add = [&](int32_t at, uint32_t levels) {
-      edges[used++] = {window + static_cast<uint32_t>(at), levels};
+      edges[used++] = {window_ + static_cast<uint32_t>(at), levels};
     };
 
     if (const uint32_t level = forward != inverted_ ? PA_LINE_DIRECTION : 0;
@@ -191,6 +193,7 @@ class StepDir : public Pulse {
   int64_t playing_steps_ = 0;
   int64_t sent_steps_ = 0;
   uint32_t direction_level_ = 0;
+  uint32_t window_ = 0;
   int32_t step_free_at_ = 0;
   int32_t direction_free_at_ = 0;
 };

@@ -1,0 +1,80 @@
+#include "boards/rzt1/firmware/firmware_board.hpp"
+
+#include "boards/rzt1/firmware/counter.hpp"
+#include "boards/rzt1/firmware/serial_flash.hpp"
+#include "boards/rzt1/firmware/shared_memory.hpp"
+
+namespace polyaxis::rzt1 {
+
+void FirmwareBoard::set_up(SetupContext& context, std::span<const AxisTables> axes) {
+  arena_ = &context.arena;
+  wiring.read(context, axes);
+  Vector::start_controller();
+  gpt_ = set_up_gpt(wiring);
+}
+
+const void* FirmwareBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
+  const Connection* const connection = wiring.connect(request, problem);
+  if (connection == nullptr) {
+    return nullptr;
+  }
+  Arena& arena = *arena_;
+  const uint8_t channel = connection->channel;
+  switch (connection->unit) {
+    case Unit::bridge:
+      bridges_[channel] =
+          &arena.make<Bridge>(wiring, *connection, channel == 0 ? gpt_ : set_up_mtu(wiring));
+      return &bridges_[channel]->port;
+    case Unit::counter:
+      return &arena.make<PhaseCounter>(wiring, *connection).port;
+    case Unit::serial:
+      serials[channel] = &arena.make<Serial>(arena, *connection);
+      return &serials[channel]->port;
+    case Unit::step_timer:
+      step_outputs[channel] = &arena.make<StepOutput>(arena, wiring, *connection);
+      return &step_outputs[channel]->port;
+    case Unit::spi:
+      spi = &arena.make<SpiMaster>(wiring, *connection);
+      return &spi->port;
+    case Unit::flash:
+      return &arena.make<SerialFlash>(wiring).port;
+    case Unit::shared_memory:
+      return &arena.make<M3Memory>(wiring).port;
+    default:
+      return &arena.make<InputPin>(*connection).port;
+  }
+}
+
+void FirmwareBoard::start() {
+  Bridge::arm_cutoff(wiring, bridges_[0] != nullptr, bridges_[1] != nullptr);
+  watchdog.start(wiring);
+  start_pwm(wiring, bridges_[1] != nullptr);
+}
+
+void FirmwareBoard::begin_cycle() {
+  for (StepOutput* const output : step_outputs) {
+    if (output != nullptr) {
+      output->find_window();
+    }
+  }
+  for (Serial* const serial : serials) {
+    if (serial != nullptr) {
+      serial->pump();
+    }
+  }
+}
+
+void FirmwareBoard::switch_off() {
+  for (Bridge* const bridge : bridges_) {
+    if (bridge != nullptr) {
+      bridge->switch_off();
+    }
+  }
+  for (StepOutput* const output : step_outputs) {
+    if (output != nullptr) {
+      output->set_enabled(false);
+    }
+  }
+}
+
+}  // namespace polyaxis::rzt1
