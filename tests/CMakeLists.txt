@@ -70,3 +70,5 @@ add_test(NAME settings_page COMMAND sh -c "\"$0\" | diff \"$1\" -"
 add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh)
 add_test(NAME reference COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference.sh $<TARGET_FILE:polyaxis>)
 set_tests_properties(reference PROPERTIES SKIP_RETURN_CODE 77)
+
+add_subdirectory(firmware)

@@ -56,7 +56,12 @@ void Axis::sense_feedback() {
   }
   if (feedback_->tracking() && !was_tracking_) {
     was_tracking_ = true;
-    retune();  // Some defaults depend on a resolution that the encoder has only now told.
+    // Some defaults and checks depend on a resolution that the encoder may only now have told.
+    if (const Reason refusal = feedback_->told_late() ? retune() : Reason{};
+        refusal.text != nullptr) {
+      was_tracking_ = false;
+      trip({Fault::encoder, refusal});
+    }
   }
   if (feedback_->turns_lost() != turns_were_lost_) {
     turns_were_lost_ = feedback_->turns_lost();
@@ -104,11 +109,11 @@ void Axis::act() {
 }
 
 void Axis::continue_enabling() {
-  if (starting() || (output_ && !output_->on())) {
+  if ((feedback_ && !feedback_->knows_velocity()) || (output_ && !output_->on())) {
     if (++waited_cycles_ > tolerances_.enable_cycles) {
       trip({Fault::enable_timeout,
             {"it was not ready within {limit} s; check its supply and its cable", 0,
-             tolerances_.enable_cycles * period_s_}});
+             *settings_->enable_timeout}});
     }
   } else if (servo_ && !servo_->phased()) {
     mode_ = Mode::phasing;
@@ -117,6 +122,10 @@ void Axis::continue_enabling() {
     phasing_.call<&pa_procedure_v1::start>(&now);
   } else {
     close_loop();
+    if (servo_ && std::abs(velocity_turns_s_) >
+                      std::max(kCatchSpeedTurnsS, feedback_->velocity_noise_turns_s())) {
+      motion_.catch_up(velocity_turns_s_);
+    }
   }
 }
 
@@ -127,11 +136,8 @@ void Axis::close_loop() {
   motion_.follow(position_);
   if (output_) {
     output_->align_to(position_);
-    return;
-  }
-  servo_->reset_loops();
-  if (std::abs(velocity_turns_s_) > kCatchSpeedTurnsS) {
-    motion_.catch_up(velocity_turns_s_);
+  } else {
+    servo_->reset_loops();
   }
 }
 
@@ -161,8 +167,7 @@ void Axis::continue_homing() {
     motion_.stop(Braking::normal);
   } else if (next.action == PA_ACTION_DONE) {
     motion_.stop(Braking::normal);
-    const double offset = tables_->roles[schema::homing].number(schema::kHomeOffset);
-    home_shift_ = distance(next.position, from_turns(offset / units_per_turn_));
+    home_shift_ = distance(next.position, from_turns(settings_->to_turns(settings_->home_offset)));
     homing_ = false;
     set_homed(true);
   } else if (next.action != PA_ACTION_WAIT) {
@@ -180,7 +185,7 @@ void Axis::supervise() {
   if (error > tolerances_.following_error) {
     trip({Fault::following_error,
           {"it is {value} {unit} from its command, over {limit} {unit}; check for a jam, then the "
-           "load, the supply and the limits",
+           "load, the supply, the encoder's cable and the limits",
            in_units(error), in_units(tolerances_.following_error)}});
   } else if (motion_.moving()) {
     settled_ = false;
@@ -192,7 +197,7 @@ void Axis::supervise() {
     if (!settled_ && ++waited_cycles_ > tolerances_.unsettled_cycles) {
       trip({Fault::not_settled,
             {"it is {value} {unit} from its target and does not stay within {limit} {unit}; check "
-             "for a jam, then the gains, or widen in_position",
+             "for a jam and for lost steps or soft gains, or widen in_position",
              in_units(error), in_units(tolerances_.in_position)}});
     }
   } else if (leaving_) {
@@ -240,8 +245,7 @@ void Axis::switch_off() {
   motion_.follow(position_);
   error_turns_ = 0;
   // A stepper that is let go at speed does not stop where its steps did.
-  if ((was_moving && !measures()) ||
-      tables_->roles[schema::homing].boolean(schema::kForgetOnDisable)) {
+  if ((was_moving && !parts().measures()) || *settings_->forget_on_disable > 0) {
     set_homed(false);
   }
 }
@@ -258,7 +262,7 @@ pa_procedure_view Axis::view() const {
       feedback_ ? feedback_->index_position() : 0,
       velocity_turns_s_,
       servo_ ? servo_->current_a() : 0,
-      resolution_turns(),
+      parts().resolution_turns(),
       flag(motion_.moving(), PA_VIEW_MOVING) |
           flag(settled_ && !motion_.moving(), PA_VIEW_SETTLED) |
           flag(feedback_ && feedback_->index_seen(), PA_VIEW_INDEX) |
@@ -266,11 +270,6 @@ pa_procedure_view Axis::view() const {
           flag(max_switch_.active(), PA_VIEW_MAX_SWITCH) |
           flag(turns_were_lost_, PA_VIEW_TURNS_LOST),
   };
-}
-
-float Axis::resolution_turns() const {
-  const float step = output_ ? static_cast<float>(1 / output_->info().steps_per_rev) : 0;
-  return std::max(step, feedback_ ? feedback_->resolution_turns() : 0);
 }
 
 AxisState Axis::state() const {

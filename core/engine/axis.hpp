@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/engine/axis_tables.hpp"
+#include "core/engine/axis_settings.hpp"
 #include "core/engine/external_output.hpp"
 #include "core/engine/fault.hpp"
 #include "core/engine/feedback.hpp"
@@ -88,20 +88,11 @@ class Axis final : private Retunable, private Surroundings {
     uint32_t enable_cycles = 0;
   };
 
-  struct Objection {
-    const Table* table = nullptr;
-    const char* key = "";
-    Reason reason{};
-  };
-
   // axis_setup.cpp
   bool create_plugins(SetupContext& context);
   void open_switches(SetupContext& context);
   void set_up_phase(SetupContext& context);
-  void warn_of_weak_motor(SetupContext& context) const;
-  void derive_settings();
-  [[nodiscard]] Objection check_settings() const;
-  [[nodiscard]] Objection check_currents() const;
+
   [[nodiscard]] MotionRules motion_rules() const;
   Reason retune() override;
   [[nodiscard]] double axis_number(std::string_view key) const override;
@@ -126,11 +117,13 @@ class Axis final : private Retunable, private Surroundings {
   [[nodiscard]] Verdict may_start() const;
   [[nodiscard]] Verdict may_head(double direction) const;
 
-  [[nodiscard]] bool measures() const { return feedback_ || output_->has(PA_OUTPUT_MEASURES); }
+  [[nodiscard]] AxisParts parts() const {
+    return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr};
+  }
   [[nodiscard]] bool takes_whole_moves() const {
     return output_ && output_->has(PA_OUTPUT_POSITIONING);
   }
-  [[nodiscard]] float resolution_turns() const;
+
   // Positions are kept as the sensor counts them, so that homing only changes `home_shift_`.
   [[nodiscard]] double to_units(Position position) const {
     return to_turns(advanced(position, home_shift_)) * units_per_turn_;
@@ -167,11 +160,12 @@ class Axis final : private Retunable, private Surroundings {
   std::optional<double> target_;  // In the axis's unit; none unless a move set it.
 
   AxisTables* tables_ = nullptr;
+  AxisSettings* settings_ = nullptr;
   FaultListener* listener_ = nullptr;
   Bound<pa_procedure_v1> phasing_;
   Bound<pa_procedure_v1> homing_procedure_;
   double units_per_turn_ = 1;
-  double period_s_ = 0;
+
   double min_units_ = kNotANumber;  // NaN for none: no target is beyond it.
   double max_units_ = kNotANumber;
   bool homes_on_min_switch_ = false;

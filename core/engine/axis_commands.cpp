@@ -72,7 +72,7 @@ Verdict Axis::may_move(double target, bool with_others) const {
 }
 
 Verdict Axis::may_jog(double velocity) const {
-  const double limit = tables_->limits.number(schema::kVelocity);
+  const double limit = *settings_->velocity;
   if (!(std::abs(velocity) <= limit) ||
       (velocity != 0 && std::abs(velocity) < schema::kVelocity.min)) {
     return invalid(

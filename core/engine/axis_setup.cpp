@@ -8,9 +8,6 @@ namespace {
 
 using namespace schema;
 
-// Beyond any motor, and well inside what the arithmetic holds.
-constexpr double kTopSpeedTurnsS = 1e5;
-
 bool names_input(const Table& table, const char* input) {
   for (size_t index = 0; input != nullptr && index < table.declared().size(); ++index) {
     const char* const named = table.values()[index].text;
@@ -22,30 +19,19 @@ bool names_input(const Table& table, const char* input) {
   return false;
 }
 
-// Rounded down to three digits, so that the figure in a message can be used as it stands.
-double usable(double value) {
-  int decade = 0;
-  for (; internal::times_power_of_ten(value, decade) >= 1e3; --decade) {
-  }
-  for (; decade < 30 && internal::times_power_of_ten(value, decade) < 1e2; ++decade) {
-  }
-  const auto digits = static_cast<uint32_t>(internal::times_power_of_ten(value, decade));
-  return internal::times_power_of_ten(digits, -decade);
-}
-
 }  // namespace
 
 void Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& listener) {
   tables_ = &tables;
   listener_ = &listener;
   units_per_turn_ = tables.units_per_turn();
-  period_s_ = context.period_ns / 1e9;
+  settings_ = &context.arena.make<AxisSettings>(tables, context.period_ns);
   open_switches(context);
   if (!create_plugins(context)) {
     return;
   }
   motion_.attach(tables.plugins[trajectory].bound<pa_trajectory_v1>(),
-                 takes_whole_moves() ? &*output_ : nullptr, period_s_);
+                 takes_whole_moves() ? &*output_ : nullptr, settings_->period_s);
   phasing_ = tables.plugins[phasing].bound<pa_procedure_v1>();
   homing_procedure_ = tables.plugins[homing].bound<pa_procedure_v1>();
   // With no way to home, the axis counts from the encoder's zero, or from where it stands.
@@ -53,11 +39,19 @@ void Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& list
   if (servo_) {
     set_up_phase(context);
   }
+  settings_->trusts_encoder_zero =
+      feedback_ && feedback_->has(PA_ENCODER_ABSOLUTE_ANGLE) &&
+      (!homing_procedure_ || (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0);
   if (retune().text != nullptr) {
-    const Objection objection = check_settings();
-    context.complain(objection.table->scope(), objection.key, objection.reason);
-  } else if (servo_) {
-    warn_of_weak_motor(context);
+    const Objection objection = settings_->check(parts());
+    context.complain(objection.blamed->scope(), objection.blamed->key(), objection.reason);
+    return;
+  }
+  settings_->warn(context);
+  if (const double middle = (min_units_ + max_units_) / 2;
+      settings_->trusts_encoder_zero && !std::isnan(middle)) {
+    feedback_->expect_near((middle - (homing_procedure_ ? *settings_->home_offset : 0)) /
+                           units_per_turn_);
   }
   publish(context.dictionary);
 }
@@ -66,14 +60,15 @@ bool Axis::create_plugins(SetupContext& context) {
   bool created = true;
   for (size_t role = 0; role < kRoleCount; ++role) {
     PluginSlot& slot = tables_->plugins[role];
-    // A procedure asks about the encoder, and would only repeat that one's problem.
-    if (!slot || (!created && kRoles[role].kind == PA_KIND_PROCEDURE)) {
+    // These ask about the encoder, and would only repeat that one's problem.
+    if (!slot || (!created && (role == regulator || kRoles[role].kind == PA_KIND_PROCEDURE))) {
       continue;
     }
     if (!slot.create(context, *this)) {
       created = false;
     } else if (role == encoder) {
       feedback_.emplace(slot.bound<pa_encoder_v1>(), context.period_ns);
+      feedback_->observe_at(settings_->derive_velocity_bandwidth(feedback_->resolution_turns()));
     } else if (role == pulse || role == drive) {
       output_.emplace(slot.bound<pa_output_v1>());
       if (!(output_->info().steps_per_rev > 0 && output_->info().max_step_rate_hz > 0)) {
@@ -129,179 +124,52 @@ void Axis::set_up_phase(SetupContext& context) {
   }
 }
 
-// Only warnings, since the load decides what the motor really can do.
-void Axis::warn_of_weak_motor(SetupContext& context) const {
-  const Table& motor = tables_->motor;
-  const Table& limits = tables_->limits;
-  const double units_per_rad = units_per_turn_ / kRadiansPerTurn;
-  const auto warn_above = [&](const Setting& setting, double most, const char* text) {
-    if (limits.given(setting) && limits.number(setting) > most) {
-      context.warn(limits.scope(), setting.key, {text, limits.number(setting), usable(most)});
-    }
-  };
-  const double volts_per_rad_s = motor.number(kTorqueConstant) / 1.5;
-  warn_above(kVelocity,
-             context.bus_voltage_v * std::numbers::inv_sqrt3 / volts_per_rad_s * units_per_rad,
-             "is {value}, but machine.bus_voltage drives this motor to {limit} {unit}/s at most");
-  warn_above(kVelocity, units_per_turn_ / (10 * period_s_ * motor.number(kPolePairs)),
-             "is {value}, but above {limit} {unit}/s an electrical turn has under 10 cycles; "
-             "shorten machine.period");
-  for (const Setting& setting : {kAcceleration, kDeceleration, kAbortDeceleration}) {
-    warn_above(setting,
-               motor.number(kPeakCurrent) * motor.number(kTorqueConstant) / motor.number(kInertia) *
-                   units_per_rad,
-               "is {value}, but motor.peak_current gives {limit} {unit}/s^2 at most");
-  }
-}
-
-void Axis::derive_settings() {
-  Table& limits = tables_->limits;
-  const double deceleration = limits.derive(kDeceleration, limits.number(kAcceleration));
-  double hardest = std::max(deceleration, limits.number(kAcceleration));
-  if (servo_) {
-    const Table& motor = tables_->motor;
-    const double current_a =
-        tables_->roles[commutation].derive(kCurrentLimit, motor.number(kPeakCurrent));
-    const double rad_s2 = current_a * motor.number(kTorqueConstant) / motor.number(kInertia) / 3;
-    hardest =
-        std::max(hardest, std::min(rad_s2 / kRadiansPerTurn * units_per_turn_, 32 * deceleration));
-  }
-  limits.derive(kAbortDeceleration, hardest);
-  limits.derive(kFollowingError, measures() ? units_per_turn_ : kNotANumber);
-
-  // A stepper's rotor lags its steps under load, by up to a full step of 1/200 turn.
-  const double least_turns = output_ && feedback_ ? 0.0025 : 1e-4;
-  const double near_turns = std::max(1.5 * static_cast<double>(resolution_turns()), least_turns);
-  tables_->general.derive(kInPosition, near_turns * units_per_turn_);
-  tables_->general.derive(kSettleTimeout, std::max(2.0, 10'000 * period_s_));
-  if (feedback_) {
-    Table& table = tables_->roles[encoder];
-    table.derive(kJumpVelocity, std::max(2 * limits.number(kVelocity), 10 * units_per_turn_));
-    table.derive(kMaxAge, std::max(20 * period_s_, 0.01));
-  }
-}
-
-Axis::Objection Axis::check_settings() const {
-  const Table& limits = tables_->limits;
-  const double farthest = kMaxTurns * units_per_turn_;
-  for (const auto& [table, setting] : {std::pair<const Table*, const Setting*>{&limits, &kMin},
-                                       {&limits, &kMax},
-                                       {&tables_->roles[homing], &kHomeOffset}}) {
-    if (std::abs(table->number(*setting)) > farthest) {
-      return {table,
-              setting->key,
-              {"{value} is too far; give a number within {limit} {unit} of zero",
-               table->number(*setting), usable(farthest)}};
-    }
-  }
-  if (limits.number(kMin) >= limits.number(kMax)) {
-    return {&limits,
-            kMax.key,
-            {"limits.max, {value}, is not above limits.min, {limit}; correct one of them",
-             limits.number(kMax), limits.number(kMin)}};
-  }
-  if (limits.number(kAbortDeceleration) < limits.number(kDeceleration)) {
-    return {
-        &limits,
-        kAbortDeceleration.key,
-        {"abort_deceleration, {value}, is below the deceleration, {limit}; make it at least that",
-         limits.number(kAbortDeceleration), limits.number(kDeceleration)}};
-  }
-
-  const double velocity = limits.number(kVelocity);
-  if (output_) {
-    const pa_output_info& info = output_->info();
-    const double steps_per_unit = info.steps_per_rev / units_per_turn_;
-    if (velocity * steps_per_unit > info.max_step_rate_hz * (1 + 1e-12)) {
-      return {
-          &limits,
-          kVelocity.key,
-          {"that needs {value} steps/s, but the output makes {limit} at most; give no more than "
-           "{advice} {unit}/s",
-           velocity * steps_per_unit, info.max_step_rate_hz,
-           usable(info.max_step_rate_hz / steps_per_unit)}};
-    }
-  }
-  double fastest = kTopSpeedTurnsS * units_per_turn_;
-  if (feedback_ && feedback_->info().wrap_counts != 0 && feedback_->info().counts_per_rev != 0) {
-    const double wrap_turns = static_cast<double>(feedback_->info().wrap_counts) /
-                              static_cast<double>(feedback_->info().counts_per_rev);
-    fastest = std::min(fastest, wrap_turns / 4 / period_s_ * units_per_turn_);
-  }
-  if (velocity > fastest) {
-    return {&limits,
-            kVelocity.key,
-            {"at {value} {unit}/s the position cannot be followed from cycle to cycle; give at "
-             "most {limit}",
-             velocity, usable(fastest)}};
-  }
-  return servo_ ? check_currents() : Objection{};
-}
-
-Axis::Objection Axis::check_currents() const {
-  const double peak_a = tables_->motor.number(kPeakCurrent);
-  for (const auto& [table, setting] :
-       {std::pair<const Table*, const Setting*>{&tables_->motor, &kRatedCurrent},
-        {&tables_->roles[commutation], &kCurrentLimit}}) {
-    if (table->number(*setting) > peak_a) {
-      return {table,
-              setting->key,
-              {"{value} A is over motor.peak_current; give at most {limit} A",
-               table->number(*setting), peak_a}};
-    }
-  }
-  return {};
-}
-
 MotionRules Axis::motion_rules() const {
-  const auto in_turns = [this](const Setting& setting) {
-    const double units = tables_->limits.number(setting);
-    return std::isnan(units) ? kInfinity : units / units_per_turn_;
-  };
+  const AxisSettings& settings = *settings_;
   const auto place = [this](double units) {
     return homed_ && !std::isnan(units) ? std::optional(from_units(units)) : std::nullopt;
   };
-  return {{in_turns(kVelocity), in_turns(kAcceleration), in_turns(kDeceleration), in_turns(kJerk)},
-          in_turns(kAbortDeceleration),
+  return {{settings.to_turns(settings.velocity), settings.to_turns(settings.acceleration),
+           settings.to_turns(settings.deceleration),
+           settings.jerk.given() ? settings.to_turns(settings.jerk) : kInfinity},
+          settings.to_turns(settings.abort_deceleration),
           place(min_units_),
           place(max_units_)};
 }
 
 Reason Axis::retune() {
-  derive_settings();
-  if (const Objection objection = check_settings(); objection.table != nullptr) {
+  AxisSettings& settings = *settings_;
+  settings.derive(parts());
+  if (const Objection objection = settings.check(parts()); objection.blamed != nullptr) {
     return objection.reason;
   }
-  const Table& limits = tables_->limits;
-  const auto differs = [&limits](const Setting& setting, double kept) {
-    return limits.given(setting) && limits.number(setting) != kept;
-  };
-  if (motion_.moving() && (differs(kMin, min_units_) || differs(kMax, max_units_))) {
+  const auto differs = [](const Knob& knob, double kept) { return knob.given() && *knob != kept; };
+  if (motion_.moving() &&
+      (differs(settings.min, min_units_) || differs(settings.max, max_units_))) {
     return {"{axis} is moving, so its soft limits cannot change; stop it and wait for it first"};
   }
-  min_units_ = limits.number(kMin);
-  max_units_ = limits.number(kMax);
+  min_units_ = *settings.min;
+  max_units_ = *settings.max;
+  if (const Reason refusal = motion_.change_rules(motion_rules()); refusal.text != nullptr) {
+    return refusal;
+  }
 
-  const Table& general = tables_->general;
-  const auto turns = [this](double units) { return static_cast<float>(units / units_per_turn_); };
-  const auto cycles = [this](double time_s) {
-    return static_cast<uint32_t>(rounded(time_s / period_s_));
+  const auto turns = [&settings](const Knob& knob) {
+    return static_cast<float>(settings.to_turns(knob));
   };
-  tolerances_ = {turns(limits.number(kFollowingError)), turns(general.number(kInPosition)),
-                 cycles(general.number(kSettleTime)),
-                 cycles(general.number(kSettleTime) + general.number(kSettleTimeout)),
-                 cycles(general.number(kEnableTimeout))};
+  tolerances_ = {turns(settings.following_error), turns(settings.in_position),
+                 settings.to_cycles(*settings.settle_time),
+                 settings.to_cycles(*settings.settle_time + *settings.settle_timeout),
+                 settings.to_cycles(*settings.enable_timeout)};
   if (feedback_) {
-    const Table& table = tables_->roles[encoder];
-    feedback_->tolerate({static_cast<uint32_t>(table.integer(kMaxBadFrames)),
-                         turns(table.number(kJumpVelocity)),
-                         static_cast<float>(table.number(kMaxAge)),
-                         static_cast<float>(general.number(kEnableTimeout))});
+    feedback_->tolerate({static_cast<uint32_t>(*settings.max_bad_frames),
+                         turns(settings.jump_velocity), static_cast<float>(*settings.max_age),
+                         static_cast<float>(*settings.enable_timeout)});
   }
   if (servo_) {
-    servo_->limit_current(tables_->roles[commutation].number(kCurrentLimit));
+    servo_->limit_current(*settings.current_limit);
   }
-  return motion_.change_rules(motion_rules());
+  return {};
 }
 
 double Axis::axis_number(std::string_view key) const {
@@ -309,6 +177,9 @@ double Axis::axis_number(std::string_view key) const {
     const uint32_t feature =
         key == "encoder.index" ? PA_ENCODER_HAS_INDEX : PA_ENCODER_ABSOLUTE_ANGLE;
     return feedback_ && feedback_->has(feature) ? 1 : 0;
+  }
+  if (key == "encoder.counts_per_rev") {
+    return feedback_ ? feedback_->counts_per_rev() : kNotANumber;
   }
   return tables_->number(key);
 }

@@ -17,13 +17,14 @@ bool is_position_unit(const char* word) {
 const char* read_unit(SetupContext& context, const Scope& scope) {
   Table table(context.arena, scope, kAxisUnit);
   if (table.read(context.source)) {
-    if (is_position_unit(table.text(kUnit))) {
+    if (table.given(kUnit) && is_position_unit(table.text(kUnit))) {
       table.publish(context.dictionary);
       return table.text(kUnit);
     }
-    context.source.complain(scope.path, kUnit.key,
-                            "is no unit of position; give one of m, cm, mm, um, nm, in, deg, rad, "
-                            "mrad, rev, l, ml, ul");
+    context.source.complain(
+        scope.path, kUnit.key,
+        "needs a unit of position; give one of m, cm, mm, um, nm, in, deg, rad, "
+        "mrad, rev, l, ml, ul");
   }
   return "mm";  // So that the rest can still be checked.
 }

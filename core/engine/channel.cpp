@@ -137,6 +137,11 @@ void Channel::serve(bool started) {
 void Channel::serve_urgent() {
   urgent_.pop();
   answer(urgent_, executor_.begin(urgent_.command));
+  if (waiting_ && ordinary_.command.verb == PA_VERB_SLEEP &&
+      is_older(ordinary_.ticket, urgent_.ticket)) {
+    waiting_ = false;
+    answer(ordinary_, reply_of({PA_OUTCOME_INTERRUPTED, {"a stop cut the wait short"}}));
+  }
   // Left in the queue, an overtaken move would start the axis again.
   while (ordinary_.headers.size() > 0 &&
          is_older(ordinary_.headers.peek(0).ticket, urgent_.ticket)) {

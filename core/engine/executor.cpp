@@ -10,8 +10,10 @@ std::span<const pa_operand> operands_of(const pa_command& command) {
 }
 
 bool has_ended(uint32_t verb, const Axis& axis) {
-  // An axis that was already on may be moving, and that is no concern of these two.
-  return ((verb == PA_VERB_ENABLE || verb == PA_VERB_RESET) && axis.enabled()) || axis.at_rest();
+  // An axis that was already on may be moving, and that is no concern of these two. One that was
+  // caught coasting is still stopping.
+  const bool can_move = axis.enabled() && axis.state() != AxisState::stopping;
+  return ((verb == PA_VERB_ENABLE || verb == PA_VERB_RESET) && can_move) || axis.at_rest();
 }
 
 bool has_succeeded(uint32_t verb, const Axis& axis, double value) {

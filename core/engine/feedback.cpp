@@ -6,9 +6,9 @@
 namespace polyaxis {
 namespace {
 
-// The observer's three poles, in radians a cycle: about twice the default velocity loop's.
-constexpr float kObserverRate = 0.08F;
+// In radians a sample.
 constexpr float kFastestObserverRate = 0.4F;
+constexpr float kWarmUpTimeConstants = 10;
 
 // Below this the observer is at rest. Left to decay, it would reach slow subnormal numbers.
 constexpr float kNegligible = 1e-15F;
@@ -16,8 +16,10 @@ constexpr float kNegligible = 1e-15F;
 }  // namespace
 
 Feedback::Feedback(Bound<pa_encoder_v1> encoder, uint32_t period_ns)
-    : encoder_(encoder), period_s_(static_cast<float>(period_ns) * 1e-9F) {
-  describe();
+    : encoder_(encoder),
+      period_s_(static_cast<float>(period_ns) * 1e-9F),
+      bandwidth_rad_s_(0.08F / period_s_) {
+  told_late_ = !describe();
 }
 
 void Feedback::publish(Dictionary& dictionary, const Scope& scope) {
@@ -73,15 +75,31 @@ bool Feedback::describe() {
   }
   scale_ = CountScale(info_.counts_per_rev);
   resolution_turns_ = 1 / static_cast<float>(info_.counts_per_rev);
+  wrap_turns_ = info_.wrap_counts == 0 ? kInfinity
+                                       : static_cast<double>(info_.wrap_counts) /
+                                             static_cast<double>(info_.counts_per_rev);
   return true;
 }
 
+int64_t Feedback::first_counts(int64_t raw_counts) const {
+  if (!has(PA_ENCODER_ABSOLUTE_ANGLE)) {
+    return 0;
+  }
+  if (std::isnan(expected_turns_) || info_.wrap_counts == 0) {
+    return raw_counts;
+  }
+  const auto wraps = static_cast<uint64_t>(
+      rounded((expected_turns_ - to_turns(scale_(raw_counts))) / wrap_turns_));
+  return advanced(raw_counts, static_cast<int64_t>(wraps * info_.wrap_counts));
+}
+
 Reason Feedback::start(const pa_encoder_sample& sample) {
-  if (!describe()) {
+  if (told_late_ && !describe()) {
     return {"the encoder's plugin gives no usable resolution; correct its describe()"};
   }
-  const int64_t first_counts = has(PA_ENCODER_ABSOLUTE_ANGLE) ? sample.counts : 0;
-  accept(sample, ever_tracked_ ? unwrapped(sample.counts) : first_counts);
+
+  accept(sample, ever_tracked_ ? unwrapped(sample.counts) : first_counts(sample.counts));
+  warm_up_left_ = kWarmUpTimeConstants;
   lead_turns_ = velocity_ = disturbance_turns_s2_ = 0;
   ever_tracked_ = true;
   state_ = State::tracking;
@@ -123,11 +141,12 @@ void Feedback::accept(const pa_encoder_sample& sample, int64_t counts) {
 void Feedback::correct(float innovation_turns, float interval_s) {
   if (interval_s != gains_interval_s_) {
     gains_interval_s_ = interval_s;
-    const float rate = std::min(kObserverRate * interval_s / period_s_, kFastestObserverRate);
+    const float rate = std::min(bandwidth_rad_s_ * interval_s, kFastestObserverRate);
     position_gain_ = rate * (3 - rate * (3 - rate));
     velocity_gain_ = 1.5F * rate * rate * (2 - rate) / interval_s;
     disturbance_gain_ = rate * rate * rate / (interval_s * interval_s);
   }
+  warm_up_left_ -= warm_up_left_ > 0 ? position_gain_ / 3 : 0;
   lead_turns_ += position_gain_ * innovation_turns;
   velocity_ += velocity_gain_ * innovation_turns;
   disturbance_turns_s2_ += disturbance_gain_ * innovation_turns;

@@ -21,6 +21,11 @@ class Feedback {
   Feedback(Bound<pa_encoder_v1> encoder, uint32_t period_ns);
 
   void publish(Dictionary& dictionary, const Scope& scope);
+  void observe_at(double bandwidth_rad_s) {
+    bandwidth_rad_s_ = static_cast<float>(bandwidth_rad_s);
+  }
+  // An absolute count that wraps could mean many places; the first is taken to be the nearest.
+  void expect_near(double turns) { expected_turns_ = turns; }
   void tolerate(const Tolerances& tolerances) { tolerances_ = tolerances; }
 
   // Reads the encoder. The acceleration that the motor was asked for sharpens the estimate.
@@ -31,8 +36,18 @@ class Feedback {
 
   [[nodiscard]] bool starting() const { return state_ == State::starting; }
   [[nodiscard]] bool tracking() const { return state_ == State::tracking; }
-  [[nodiscard]] const pa_encoder_info& info() const { return info_; }
+  [[nodiscard]] bool knows_velocity() const { return tracking() && warm_up_left_ <= 0; }
+  // Its resolution came with its first position, not at set-up.
+  [[nodiscard]] bool told_late() const { return told_late_; }
+  // How far it goes before its count repeats.
+  [[nodiscard]] double wrap_turns() const { return wrap_turns_; }
+  [[nodiscard]] float velocity_noise_turns_s() const {
+    return 2 * resolution_turns_ * bandwidth_rad_s_;
+  }
   [[nodiscard]] bool has(uint32_t feature) const { return (info_.features & feature) != 0; }
+  [[nodiscard]] double counts_per_rev() const {
+    return told_late_ ? kNotANumber : static_cast<double>(info_.counts_per_rev);
+  }
   [[nodiscard]] float resolution_turns() const { return resolution_turns_; }
 
   [[nodiscard]] Position position() const { return position_; }
@@ -45,6 +60,7 @@ class Feedback {
   enum class State : uint8_t { starting, tracking, lost };
 
   bool describe();
+  [[nodiscard]] int64_t first_counts(int64_t raw_counts) const;
   Reason start(const pa_encoder_sample& sample);
   Reason track(const pa_encoder_sample& sample);
   void accept(const pa_encoder_sample& sample, int64_t counts);
@@ -59,6 +75,10 @@ class Feedback {
   Tolerances tolerances_;
   float period_s_;
   float resolution_turns_ = 0;
+  float bandwidth_rad_s_;
+  double wrap_turns_ = kInfinity;
+  double expected_turns_ = kNotANumber;
+  bool told_late_ = false;
 
   State state_ = State::starting;
   bool ever_tracked_ = false;
@@ -78,6 +98,7 @@ class Feedback {
   float sample_age_s_ = 0;
 
   // The observer. Its position is kept relative to `measured_`, where a float is exact enough.
+  float warm_up_left_ = 0;  // In its time constants.
   float lead_turns_ = 0;
   float velocity_ = 0;
   float disturbance_turns_s2_ = 0;

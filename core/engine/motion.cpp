@@ -31,22 +31,34 @@ Reason Motion::change_rules(const MotionRules& rules) {
   if (positioner_ != nullptr && driven_ && new_limits) {
     return {"{axis} takes whole moves, so its limits cannot change during one; stop it first"};
   }
-  rules_ = rules;
+  const MotionRules old = std::exchange(rules_, rules);
   if (!driven_ || !new_limits || leader_->line_.phase != Phase::travelling) {
     return {};
   }
-  Line& line = leader_->line_;
-  const pa_motion_limits limits = leader_->combined_rules().limits;
-  const double stop_s = line.planner.call<&pa_trajectory_v1::plan_stop>(&line.state, &limits);
-  pa_motion_state rest = line.state;
-  if (stop_s >= 0) {
-    line.planner.call<&pa_trajectory_v1::sample>(stop_s, &rest);
-  }
-  leader_->plan(Phase::travelling);
-  if (rest.position < line.lowest || rest.position > line.highest) {
+  const bool softer =
+      rules.limits.deceleration < old.limits.deceleration || rules.limits.jerk < old.limits.jerk;
+  if (softer && !leader_->can_stop_in_room()) {
+    rules_ = old;
     return {"with that, {axis} could not stop inside its soft limits; stop it first"};
   }
+  leader_->line_.outdated = true;
   return {};
+}
+
+// Exact without a jerk limit, and on the safe side with one.
+bool Motion::can_stop_in_room() const {
+  const pa_motion_limits limits = combined_rules().limits;
+  const double jerk =
+      (line_.planner->features & PA_TRAJECTORY_LIMITS_JERK) != 0 ? limits.jerk : kInfinity;
+  const double shed_s = std::abs(line_.state.acceleration) / jerk;
+  const double speed =
+      std::abs(line_.state.velocity) + std::abs(line_.state.acceleration) * shed_s / 2;
+  const double way =
+      speed * (speed / (2 * limits.deceleration) + shed_s + limits.deceleration / (2 * jerk));
+  // The line takes one more step on its old plan.
+  const double rest =
+      line_.state.position + std::copysign(way + speed * period_s_, line_.state.velocity);
+  return rest >= line_.lowest && rest <= line_.highest;
 }
 
 void Motion::queue(Position target, double speed_turns_s, Motion* leader) {
@@ -95,6 +107,11 @@ void Motion::catch_up(float velocity_turns_s) {
 }
 
 Reason Motion::lead() {
+  // New limits wait a cycle, which spreads the work of a `set` over two.
+  if (std::exchange(line_.due_for_plan, std::exchange(line_.outdated, false)) &&
+      line_.phase == Phase::travelling) {
+    plan(Phase::travelling);
+  }
   if (line_.endless && line_.phase == Phase::travelling && queued_.leader == nullptr &&
       std::abs(line_.state.position) > kJogReachTurns / 2) {
     jog(std::copysign(line_.speed, line_.goal));

@@ -77,6 +77,8 @@ class Motion {
   struct Line {
     Phase phase = Phase::travelling;
     bool endless = false;
+    bool outdated = false;
+    bool due_for_plan = false;
     Bound<pa_trajectory_v1> planner;
     pa_motion_state state{};
     pa_motion_state abort_from{};
@@ -101,6 +103,7 @@ class Motion {
   void brake(Braking braking);
   [[nodiscard]] MotionRules combined_rules() const;
   void find_room();
+  [[nodiscard]] bool can_stop_in_room() const;
   [[nodiscard]] pa_motion_state next_state();
   [[nodiscard]] bool is_lawful(const pa_motion_state& next, bool last) const;
   void finish();

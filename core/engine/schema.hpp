@@ -44,7 +44,9 @@ inline constexpr auto kMachine = declare(kName, kBoard, kPeriod, kBusVoltage, kO
 inline constexpr Setting kUnit{
     .key = "unit",
     .type = Type::text,
-    .help = "Of positions: a length, an angle or a volume, such as mm, in, deg, rev or ml."};
+    .optional = true,
+    .help =
+        "Required. Of positions: a length, an angle or a volume, such as mm, in, deg, rev or ml."};
 inline constexpr auto kAxisUnit = declare(kUnit);
 
 inline constexpr Setting kTravelPerRev{.key = "travel_per_rev",
@@ -68,15 +70,15 @@ inline constexpr Setting kSettleTime{.key = "settle_time",
                                      .fallback = 0.01,
                                      .live = true,
                                      .help = "How long it stays that near before a move ends."};
-inline constexpr Setting kSettleTimeout{
-    .key = "settle_timeout",
-    .unit = "s",
-    .min = 1e-3,
-    .max = 3600,
-    .optional = true,
-    .live = true,
-    .help =
-        "Further time after which it is a fault. Default: 2 s, or 10,000 cycles if that is more."};
+inline constexpr Setting kSettleTimeout{.key = "settle_timeout",
+                                        .unit = "s",
+                                        .min = 1e-3,
+                                        .max = 3600,
+                                        .optional = true,
+                                        .live = true,
+                                        .help =
+                                            "Further time after which it is a fault. Default: 2 s, "
+                                            "or more on a servo with soft loops."};
 inline constexpr Setting kEnableTimeout{
     .key = "enable_timeout",
     .unit = "s",
@@ -90,11 +92,18 @@ inline constexpr auto kAxis =
 // [axis.NAME.limits]
 inline constexpr Setting kMin{.key = "min",
                               .unit = "unit",
+                              .min = -1e15,
+                              .max = 1e15,
                               .optional = true,
                               .live = true,
                               .help = "The lower soft limit, in force once the axis is homed."};
-inline constexpr Setting kMax{
-    .key = "max", .unit = "unit", .optional = true, .live = true, .help = "The upper soft limit."};
+inline constexpr Setting kMax{.key = "max",
+                              .unit = "unit",
+                              .min = -1e15,
+                              .max = 1e15,
+                              .optional = true,
+                              .live = true,
+                              .help = "The upper soft limit."};
 inline constexpr Setting kVelocity{.key = "velocity",
                                    .unit = "unit/s",
                                    .min = 1e-6,
@@ -131,14 +140,15 @@ inline constexpr Setting kJerk{.key = "jerk",
                                .optional = true,
                                .live = true,
                                .help = "For the trajectory plugins that use it."};
-inline constexpr Setting kFollowingError{
-    .key = "following_error",
-    .unit = "unit",
-    .min = 1e-12,
-    .max = 1e12,
-    .optional = true,
-    .live = true,
-    .help = "A larger one is a fault. Default: one turn, where position is measured."};
+inline constexpr Setting kFollowingError{.key = "following_error",
+                                         .unit = "unit",
+                                         .min = 1e-12,
+                                         .max = 1e12,
+                                         .optional = true,
+                                         .live = true,
+                                         .help =
+                                             "A larger one is a fault. Default: one turn on a "
+                                             "servo; about 1/30 on a stepper with an encoder."};
 inline constexpr Setting kMinSwitch{.key = "min_switch",
                                     .type = Type::input,
                                     .optional = true,
@@ -217,7 +227,17 @@ inline constexpr Setting kMaxAge{
     .live = true,
     .help =
         "This long without any frame is a fault. Default: 20 cycles, or 10 ms if that is more."};
-inline constexpr auto kEncoderRole = declare(kMaxBadFrames, kJumpVelocity, kMaxAge);
+inline constexpr Setting kVelocityBandwidth{
+    .key = "velocity_bandwidth",
+    .unit = "Hz",
+    .min = 0.01,
+    .max = 1e4,
+    .optional = true,
+    .help =
+        "Of the velocity estimate. Default: 1/80 of the cycle rate, or less where one count would "
+        "make a servo buzz."};
+inline constexpr auto kEncoderRole =
+    declare(kMaxBadFrames, kJumpVelocity, kMaxAge, kVelocityBandwidth);
 
 inline constexpr Setting kBridgePort{.key = "port", .type = Type::port, .help = "The bridge."};
 inline constexpr Setting kPhaseOffset{

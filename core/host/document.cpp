@@ -61,9 +61,11 @@ Node parse_document(std::string_view text, const std::string& origin) {
     return root;
   } catch (const toml::parse_error& error) {
     throw BadInput(fmt::format(
-        "{}:{}:{}: not valid TOML: {}; write key = value, with text and units "
-        "in straight quotes and a point in decimals",
-        origin, error.source().begin.line, error.source().begin.column, error.description()));
+        "{}:{}:{}: not valid TOML: {}; {}", origin, error.source().begin.line,
+        error.source().begin.column, error.description(),
+        error.description().find("existing") != std::string_view::npos
+            ? "give each key and each table once"
+            : "write key = value, with text and units in straight quotes and a point in decimals"));
   }
 }
 

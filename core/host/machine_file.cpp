@@ -121,6 +121,7 @@ void MachineFile::read(const char* path, std::span<const pa_setting> settings,
   std::vector<const pa_setting*> missing;
   for (size_t index = 0; index < settings.size(); ++index) {
     const pa_setting& setting = settings[index];
+    value_keys_.emplace(setting.key);
     if (const Node* const node = ask(dotted(path, setting.key))) {
       settled_.insert(node);
       if (const std::string problem = read_value(*node, setting, axis_unit, values[index]);
@@ -147,13 +148,14 @@ const pa_plugin_v1* MachineFile::plugin(const char* path, uint32_t kind, const c
   const size_t problems_before = problem_count_;
   const pa_setting setting = Setting{.key = "plugin", .type = Type::text}.declaration();
   const char* const name = fallback != nullptr ? fallback : default_plugin(kind);
-  pa_value value{kNotANumber, kNotANumber, name, name != nullptr ? 1U : 0U};
+  pa_value value{kNotANumber, kNotANumber, name, 1};
   read(path, {&setting, 1}, "", {&value, 1});
   const pa_plugin_v1* found = nullptr;
   if (problem_count_ == problems_before) {
-    found = catalog_.find(kind, value.text);
+    const std::string_view wanted = value.text == nullptr ? "" : value.text;
+    found = catalog_.find(kind, wanted);
     if (found == nullptr) {
-      complain(path, setting.key, catalog_.explain_missing(kind, value.text));
+      complain(path, setting.key, catalog_.explain_missing(kind, wanted));
     }
   }
   if (found == nullptr) {
@@ -261,7 +263,10 @@ std::string MachineFile::advise(const std::string& path, const std::string& key,
   for (const auto& [other, keys] : asked_) {
     const ptrdiff_t match =
         std::mismatch(other.begin(), other.end(), path.begin(), path.end()).first - other.begin();
-    if (match > longest_match && keys.contains(key)) {
+    // In a plugin's table, a stray value most likely belongs to another plugin.
+    const bool fits =
+        node.kind == Node::Kind::table ? !value_keys_.contains(key) : !known.contains("plugin");
+    if (match > longest_match && keys.contains(key) && fits) {
       longest_match = match;
       home = &other;
     }

@@ -53,7 +53,8 @@ class MachineFile final : public MachineSource {
   Node root_;
 
   std::map<std::string, std::set<std::string, std::less<>>, std::less<>> asked_;  // Keys, by table.
-  std::set<const Node*> settled_;  // Read or judged, with all below them.
+  std::set<const Node*> settled_;     // Read or judged, with all below them.
+  std::set<std::string> value_keys_;  // Of settings, in any table.
   std::map<std::string, std::vector<const char*>> table_names_;
   std::set<std::pair<uint64_t, std::string>> problems_;
   size_t problem_count_ = 0;  // With repeats.

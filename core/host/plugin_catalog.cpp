@@ -139,6 +139,9 @@ std::string PluginCatalog::explain_missing(uint32_t kind, std::string_view name)
       known.insert(item.plugin->name);
     }
   }
+  if (name.empty()) {
+    return fmt::format("is missing; give one of {}", fmt::join(known, ", "));
+  }
   std::vector<std::string> places(directories_.begin(), directories_.end());
   std::string advice = "add its directory with --plugin-path";
   if (!nearest.best().empty()) {

@@ -76,6 +76,32 @@ TEST_CASE("servos and a stepper travel on one straight line, each within its lim
   CHECK(rig["sim.z.position"] == Near{90, 0.005});
 }
 
+TEST_CASE("default gains keep a coarse encoder, a heavy load or a short cycle from buzzing") {
+  for (const Overrides& overrides :
+       {Overrides{"axis.y.motor.inertia=3e-3", "axis.y.limits.acceleration=300"},
+        Overrides{"machine.period=10us"}, Overrides{"axis.y.encoder.counts_per_rev=400"},
+        Overrides{"axis.y.encoder.counts_per_rev=1024"}}) {
+    INFO(overrides[0]);
+    Rig rig(cell_file(), overrides);
+    rig.run("enable y\nhome y\nmove y=20\nwait 0.2 s");
+    const Extent& current = rig.watch("sim.y.current");
+    rig.run("wait 0.5 s");
+    CHECK(current.peak() < 2.5);
+    CHECK(rig["sim.y.position"] == Near{20, 2.5 * 10 / rig["y.encoder.counts_per_rev"]});
+  }
+}
+
+TEST_CASE("an absolute encoder that wraps within the travel reads the place inside the limits") {
+  for (const double start : {-0.5, 37.5, 330.0, 400.0}) {
+    Rig rig(cell_file(),
+            {"axis.x.encoder.multi_turn_bits=6", fmt::format("sim.x.start={}", start)});
+    rig.run("enable x\nmove x=325");
+    CHECK(rig["sim.x.position"] == Near{325, 0.002});
+  }
+  CHECK(problems_of(cell_file(), {"axis.x.encoder.multi_turn_bits=0"}) ==
+        Has{"the encoder repeats itself every 10"});
+}
+
 TEST_CASE("a machine of 256 axes moves them in one line") {
   Rig rig(stepper_file(256));
   std::string move = "move";

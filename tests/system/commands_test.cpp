@@ -138,6 +138,9 @@ TEST_CASE("the serial console gives every line one verdict") {
   CHECK(stopped.starts_with("error: a0 was stopped before it had finished\r\nerror: not run"));
   CHECK(stopped.ends_with("\r\nok\r\n"));
   CHECK(rig["sim.a0.position"] == Near{10, 0.2});
+
+  CHECK(rig.exchange("wait 1 h\n").empty());
+  CHECK(rig.exchange("abort all\n") == "error: a stop cut the wait short\r\nok\r\n");
 }
 
 TEST_CASE("Tab completes verbs, axes, names and values") {

@@ -66,8 +66,29 @@ TEST_CASE("a cut cable is a fault that a reset mends only once the cable is whol
   rig.run("enable x\nmove x=10\nexpect sim.x.position 10 within 0.002");
 }
 
-TEST_CASE("a counter whose cable is cut shows as a following error") {
+TEST_CASE("a counter that sees its cable cut is phased and homed afresh") {
   Rig rig(cell_file());
+  rig.run(
+      "enable y\nhome y\nstart y=30\nwait 20 ms\nset sim.y.cable_cut true\ntry wait 2 s\nexpect "
+      "y.fault encoder");
+  rig.run(
+      "expect y.homed false\nexpect y.phased false\nset sim.y.cable_cut false\nreset y\nenable "
+      "y\nhome y");
+  rig.run("move y=100\nexpect sim.y.position 100 within 0.003");
+}
+
+TEST_CASE("an axis that still coasts after an encoder fault is caught, and enable waits for that") {
+  Rig rig(cell_file());
+  rig.run(
+      "enable x\njog x=400\nwait 0.3 s\nset sim.x.corrupt_frames 4\ntry wait 10 ms\nexpect x.fault "
+      "encoder");
+  rig.run(
+      "reset x\nexpect sim.x.velocity 395 within 5\nenable x\nexpect sim.x.velocity 0 within "
+      "5\nwait x");
+}
+
+TEST_CASE("a counter that cannot see its cable cut shows a following error") {
+  Rig rig(cell_file(), {"sim.y.encoder.detects_line_break=false"});
   rig.run(
       "enable y\njog y=20\nwait 0.1 s\nset sim.y.cable_cut true\ntry wait 0.1 s\nexpect y.fault "
       "following_error");
@@ -123,8 +144,7 @@ TEST_CASE("a trajectory plugin that finds no plan leaves the braking to the engi
 
 TEST_CASE("a stepper with an encoder notices lost steps, and knows where it is afterwards") {
   Rig rig(stepper_file(),
-          {R"(axis.a0.encoder={plugin="incremental", port="enc", counts_per_rev=4000})",
-           "axis.a0.limits.following_error=0.5"});
+          {R"(axis.a0.encoder={plugin="incremental", port="enc", counts_per_rev=4000})"});
   rig.run("enable a0\nmove a0=5\nstart a0=50\nwait 0.1 s\nset sim.a0.jammed true\ntry wait a0");
   rig.run(
       "expect a0.fault following_error\nset sim.a0.jammed false\nreset a0\nenable a0\nwait 0.1 "

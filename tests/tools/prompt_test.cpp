@@ -4,6 +4,9 @@ namespace polyaxis::test {
 
 TEST_CASE("the prompt completes, remembers, survives mistakes and lets a stop overtake") {
   Scratch scratch;
+  // libedit never frees the name of a function that was added to it.
+  scratch.write("leaks", "leak:wcsdup\n");
+  scratch.variables = {"LSAN_OPTIONS=suppressions=leaks"};
   scratch.start_on_terminal({"run", "cell.toml"});
   const auto enter = [&scratch](const std::string& keys, const std::string& answer) {
     scratch.await_screen("polyaxis> ");

@@ -202,6 +202,7 @@ class Prompt {
                  interpreter_.overtake(tidy_line(line))) {
         drop_typed_ahead();
       } else if (!line.empty()) {
+        spdlog::info("that waits for the running command; stop, abort and Ctrl-C do not");
         typed_ahead_.push_back(std::move(line));
       }
     }

@@ -28,11 +28,10 @@ void print_table(std::string_view heading, std::initializer_list<std::span<const
 }
 
 void print_page() {
-  std::cout << "# Settings\nMade from the declarations by `build/bin/polyaxis-reference > "
-               "docs/settings.md`. "
-               "\"unit\" is the axis's\nown unit. A *live* setting can be changed with `set` while "
-               "the machine runs.\n"
-               "\n## The engine\n";
+  std::cout << "<!-- Made by: build/bin/polyaxis-reference > docs/settings.md -->\n"
+               "# Settings\n\"unit\" is the axis's own unit. A *live* setting can be changed with "
+               "`set` while the "
+               "machine runs.\n\n## The engine\n";
   print_table("`[machine]`", {schema::kMachine});
   print_table("`[axis.NAME]`", {schema::kAxisUnit, schema::kAxis});
   print_table("`[axis.NAME.limits]`", {schema::kLimits});
@@ -58,6 +57,21 @@ void print_page() {
   print_table("`[sim.NAME]`, for a stepper", {sim::kStepper},
               "A key that the axis's pulse plugin also has takes that one's value by default.");
   print_table("`[sim.NAME.switches.INPUT]`", {sim::kSwitch});
+
+  std::cout << "\n## The RZ/T1 board\n";
+  print_table("`[rzt1]`, unconfirmed values", {rzt1::kValues},
+              "Each default is a working assumption, unless it says where it was seen.");
+  std::cout << "\n### `[rzt1]`, pins\nThe defaults are guesses, except those seen in public code. "
+               "`P23:0x0B` hands a pin to the "
+               "peripheral\nwith that function code; `P25` is plain input or output.\n\n"
+               "| key | default | meaning |\n| --- | --- | --- |\n";
+  for (const rzt1::Resource& resource : rzt1::kResources) {
+    if (resource.pins_key != nullptr) {
+      std::cout << fmt::format("| `{}` | `{}` | {} |\n", resource.pins_key, resource.pins,
+                               resource.help);
+    }
+  }
+  print_table("`[rzt1.inputs.NAME]`", {rzt1::kInput});
 }
 
 }  // namespace

@@ -42,7 +42,7 @@ class PhaseCounter {
   };
 
   void read(pa_counter_sample& sample) const {
-    sample = {at<uint16_t>(base_ + kTcnt), 0, 0};
+    sample = {at<uint16_t>(base_ + kTcnt), 0, 0, 0};
     if (capture_.raised()) {
       capture_.clear();
       sample.index_count = at<uint16_t>(base_ + kTgrA);

@@ -38,11 +38,19 @@ class ForcedPhasing : public Procedure {
       setup.refuse(kCurrent, "is {value} A; give at most motor.peak_current, {limit} A",
                    setup.number(kCurrent), peak_a);
     }
+    if (const double counts =
+            setup.axis_number("encoder.counts_per_rev") / setup.axis_number("motor.pole_pairs");
+        counts < 64) {
+      setup.refuse(
+          {}, "the encoder has {value} counts in an electrical turn; this phasing needs {limit}",
+          counts, 64);
+    }
     // The rotor swings in the field like a pendulum; all times and gains follow from its rate.
     const double swing_rad_s =
         std::sqrt(setup.axis_number("motor.torque_constant") * setup.number(kCurrent) *
                   setup.axis_number("motor.pole_pairs") / setup.axis_number("motor.inertia"));
-    const double fastest_rad_s = 0.016 / setup.period_s();
+    const double fastest_rad_s =
+        0.2 * kRadiansPerTurn * setup.axis_number("encoder.velocity_bandwidth");
     const double stiffening = std::clamp(fastest_rad_s / swing_rad_s, 1.0, 3.0);
     meeting_gain_ = static_cast<float>(stiffening * stiffening - 1);
     damping_s_ = static_cast<float>(1.4 / swing_rad_s);

@@ -121,7 +121,8 @@ class SwitchHoming : public Procedure {
     const double speed = std::abs(setup.number(kVelocity));
     if (const double limit = setup.axis_number("limits.velocity"); speed < 1e-6 || speed > limit) {
       setup.refuse(kVelocity,
-                   "is {value}; give a speed above 0 and within limits.velocity, {limit} {unit}/s",
+                   "is {value}; keep its sign, and give a size above 0 and within limits.velocity, "
+                   "{limit} {unit}/s",
                    setup.number(kVelocity), limit);
     } else if (latch_speed_ > search_speed_) {
       setup.refuse(kLatchSpeed, "is {value}; give at most the search's {limit} {unit}/s",

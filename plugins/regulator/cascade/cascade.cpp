@@ -1,4 +1,6 @@
 // A proportional position loop around a PI velocity loop, with feed-forward into both.
+#include <algorithm>
+
 #include "polyaxis/plugin.hpp"
 
 namespace polyaxis {
@@ -16,7 +18,9 @@ class Cascade : public Regulator {
       .max = 1e4,
       .optional = true,
       .live = true,
-      .help = "Of the velocity loop; the gains derive from it. Default: 1/100 of the cycle rate."};
+      .help =
+          "Of the velocity loop; the gains derive from it. Default: 1/100 of the cycle rate, and "
+          "at most 0.8 of encoder.velocity_bandwidth."};
   static constexpr Setting kPositionGain{
       .key = "position_gain",
       .unit = "1/s",
@@ -58,7 +62,9 @@ class Cascade : public Regulator {
                                             kVelocityFeedForward, kAccelerationFeedForward);
 
   explicit Cascade(Setup& setup)
-      : period_s_(setup.period_s()), inertia_kg_m2_(setup.axis_number("motor.inertia")) {
+      : period_s_(setup.period_s()),
+        inertia_kg_m2_(setup.axis_number("motor.inertia")),
+        estimate_hz_(setup.axis_number("encoder.velocity_bandwidth")) {
     setup.publish({.key = "integral", .unit = "Nm", .help = "The integral term."}, integral_nm_);
     if (const Reason refusal = retune(setup); refusal.text != nullptr) {
       setup.refuse(kBandwidth, refusal.text, refusal.value, refusal.limit);
@@ -68,7 +74,8 @@ class Cascade : public Regulator {
   // Each outer corner lies at a quarter of the bandwidth. That keeps the loop well damped with the
   // true inertia anywhere from half to twice the declared one.
   Reason retune(Settings& settings) {
-    const double bandwidth_hz = settings.derive(kBandwidth, 1 / (100 * period_s_));
+    const double bandwidth_hz =
+        settings.derive(kBandwidth, std::min(1 / (100 * period_s_), 0.8 * estimate_hz_));
     if (const double highest_hz = 1 / (40 * period_s_); bandwidth_hz > highest_hz) {
       return {"{value} Hz would ring at this machine.period; give at most {limit} Hz", bandwidth_hz,
               highest_hz};
@@ -105,6 +112,7 @@ class Cascade : public Regulator {
  private:
   double period_s_;
   double inertia_kg_m2_;
+  double estimate_hz_;
   float position_gain_ = 0;
   float velocity_gain_ = 0;
   float integral_gain_per_cycle_ = 0;

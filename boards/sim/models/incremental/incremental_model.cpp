@@ -38,14 +38,19 @@ class IncrementalModel : public Model {
                                      .type = Type::boolean,
                                      .fallback = 0,
                                      .help = "Channels A and B are swapped."};
+  static constexpr Setting kDetectsBreak{.key = "detects_line_break",
+                                         .type = Type::boolean,
+                                         .fallback = 1,
+                                         .help = "The counter's receiver notices a cut cable."};
   static constexpr auto kSettings =
-      declare(kCountsPerRev, kCounterBits, kCounterStart, kIndexAngle, kReversed);
+      declare(kCountsPerRev, kCounterBits, kCounterStart, kIndexAngle, kReversed, kDetectsBreak);
 
   explicit IncrementalModel(Setup& setup)
       : shaft_(setup.require<Shaft>()),
         counts_per_rev_(setup.integer(kCountsPerRev)),
         index_turns_(setup.number(kIndexAngle) / kRadiansPerTurn),
         sign_(setup.boolean(kReversed) ? -1 : 1),
+        detects_break_(setup.boolean(kDetectsBreak)),
         port_{sizeof(pa_counter_v1), static_cast<uint32_t>(setup.integer(kCounterBits)), this,
               [](void* self, pa_counter_sample* sample) {
                 *sample = instance<IncrementalModel>(self).take_sample();
@@ -87,7 +92,8 @@ class IncrementalModel : public Model {
   pa_counter_sample take_sample() {
     const uint32_t mask = UINT32_MAX >> (32 - port_.bits);
     const pa_counter_sample sample{counter_.count & mask, counter_.index_count & mask,
-                                   counter_.index_seen};
+                                   counter_.index_seen,
+                                   detects_break_ && !shaft_.connected() ? 1U : 0U};
     counter_.index_seen = 0;
     return sample;
   }
@@ -96,6 +102,7 @@ class IncrementalModel : public Model {
   int64_t counts_per_rev_;
   double index_turns_;
   int64_t sign_;
+  bool detects_break_;
   pa_counter_v1 port_;
   int64_t edge_;
   pa_counter_sample counter_{};

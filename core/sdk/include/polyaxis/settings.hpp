@@ -57,6 +57,16 @@ class Settings {
   Settings(std::span<const pa_setting> declared, pa_value* values)
       : declared_(declared), values_(values) {}
 
+  [[nodiscard]] pa_value* find(const char* key) const {
+    // A key is nearly always the very string that was declared.
+    for (size_t index = 0; index < declared_.size(); ++index) {
+      if (declared_[index].key == key) {
+        return &values_[index];
+      }
+    }
+    return find(std::string_view(key));
+  }
+
   [[nodiscard]] pa_value* find(std::string_view key) const {
     for (size_t index = 0; index < declared_.size(); ++index) {
       if (declared_[index].key == key) {

@@ -58,7 +58,8 @@ typedef struct pa_encoder_sample {
 
 typedef struct pa_encoder_v1 {
   uint32_t struct_size;
-  // At set-up, and again with the first valid sample after start-up or a reset.
+  // At set-up. If that gave no resolution, again with the first valid sample after start-up or a
+  // reset.
   void (*describe)(void* self, pa_encoder_info* info);
   void (*read)(void* self, pa_encoder_sample* sample);
   // The user has reset an encoder fault.

@@ -35,6 +35,7 @@ typedef struct pa_counter_sample {
   uint32_t count;
   uint32_t index_count;  // The count captured by the latest index pulse.
   uint32_t index_seen;   // Whether there was one since the last read.
+  uint32_t line_broken;  // Where the receiver can tell.
 } pa_counter_sample;
 
 // A quadrature counter with index capture.

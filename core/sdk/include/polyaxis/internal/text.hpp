@@ -82,7 +82,7 @@ constexpr double times_power_of_ten(double value, int exponent) {
 class NearestWord {
  public:
   explicit NearestWord(std::string_view typed)
-      : typed_(typed), best_distance_(typed.size() < 2 ? 1 : typed.size() / 4 + 2) {}
+      : typed_(typed), best_distance_(typed.size() < 2 ? 1 : (typed.size() + 3) / 4 + 1) {}
 
   void consider(std::string_view known) {
     if (typed_.size() > kLongest) {

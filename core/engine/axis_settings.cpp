@@ -1,0 +1,196 @@
+#include "core/engine/axis_settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace polyaxis {
+namespace {
+
+// Beyond any motor, and well inside what the arithmetic holds.
+constexpr double kTopSpeedTurnsS = 1e5;
+
+// Rounded down to three digits, so that the figure in a message can be used as it stands.
+double usable(double value) {
+  double scale = 1;
+  while (value >= 1000 * scale && scale < 1e30) {
+    scale *= 10;
+  }
+  while (value < 100 * scale && scale > 1e-30) {
+    scale /= 10;
+  }
+  return static_cast<uint32_t>(value / scale * (1 + 1e-12)) * scale;
+}
+
+}  // namespace
+
+float AxisParts::resolution_turns() const {
+  const float step = output != nullptr ? static_cast<float>(1 / output->info().steps_per_rev) : 0;
+  return std::max(step, feedback != nullptr ? feedback->resolution_turns() : 0);
+}
+
+AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
+    : units_per_turn(tables.units_per_turn()),
+      period_s(period_ns / 1e9),
+      in_position(tables.general, schema::kInPosition),
+      settle_time(tables.general, schema::kSettleTime),
+      settle_timeout(tables.general, schema::kSettleTimeout),
+      enable_timeout(tables.general, schema::kEnableTimeout),
+      min(tables.limits, schema::kMin),
+      max(tables.limits, schema::kMax),
+      velocity(tables.limits, schema::kVelocity),
+      acceleration(tables.limits, schema::kAcceleration),
+      deceleration(tables.limits, schema::kDeceleration),
+      abort_deceleration(tables.limits, schema::kAbortDeceleration),
+      jerk(tables.limits, schema::kJerk),
+      following_error(tables.limits, schema::kFollowingError),
+      rated_current(tables.motor, schema::kRatedCurrent),
+      peak_current(tables.motor, schema::kPeakCurrent),
+      current_limit(tables.roles[schema::commutation], schema::kCurrentLimit),
+      max_bad_frames(tables.roles[schema::encoder], schema::kMaxBadFrames),
+      jump_velocity(tables.roles[schema::encoder], schema::kJumpVelocity),
+      max_age(tables.roles[schema::encoder], schema::kMaxAge),
+      velocity_bandwidth(tables.roles[schema::encoder], schema::kVelocityBandwidth),
+      home_offset(tables.roles[schema::homing], schema::kHomeOffset),
+      forget_on_disable(tables.roles[schema::homing], schema::kForgetOnDisable),
+      tables_(tables),
+      units_s2_per_amp_(tables.motor.number(schema::kTorqueConstant) /
+                        tables.motor.number(schema::kInertia) * units_per_turn / kRadiansPerTurn) {}
+
+// Through an observer and a velocity loop of bandwidth w, one count kicks the motor with about
+// 0.8 w^2 counts/s^2. That is held to 30 % of what its rated current gives, or it would buzz and
+// heat.
+double AxisSettings::derive_velocity_bandwidth(float resolution_turns) {
+  const double count = static_cast<double>(resolution_turns) * units_per_turn;
+  const double quiet_rad_s = std::sqrt(0.3 * *rated_current * units_s2_per_amp_ / (0.8 * count));
+  const double fastest_rad_s = 0.08 / period_s;
+  const double derived_rad_s = quiet_rad_s < fastest_rad_s ? quiet_rad_s : fastest_rad_s;
+  return velocity_bandwidth.derive(derived_rad_s / kRadiansPerTurn) * kRadiansPerTurn;
+}
+
+void AxisSettings::derive(const AxisParts& parts) {
+  double hardest = std::max(deceleration.derive(*acceleration), *acceleration);
+  if (parts.output == nullptr) {
+    const double third_of_peak = current_limit.derive(*peak_current) * units_s2_per_amp_ / 3;
+    hardest = std::max(hardest, std::min(third_of_peak, 32 * *deceleration));
+  }
+  abort_deceleration.derive(hardest);
+
+  // A stepper's rotor lags its steps under load, by up to a full step of 1/200 turn, and slips by
+  // four. The steps themselves lag the command by two cycles.
+  const bool watched_stepper = tables_.has(schema::pulse) && parts.feedback != nullptr;
+  const double near_turns = std::max(1.5 * static_cast<double>(parts.resolution_turns()),
+                                     watched_stepper ? 0.0025 : 1e-4);
+  in_position.derive(near_turns * units_per_turn);
+  const double slipped = (0.03 + near_turns) * units_per_turn + 3 * period_s * *velocity;
+  following_error.derive(watched_stepper ? slipped
+                                         : (parts.measures() ? units_per_turn : kNotANumber));
+
+  // Soft loops creep the last of the way.
+  settle_timeout.derive(parts.output == nullptr ? std::clamp(125 / *velocity_bandwidth, 2.0, 60.0)
+                                                : 2);
+  jump_velocity.derive(std::max(2 * *velocity, 10 * units_per_turn));
+  max_age.derive(std::max(20 * period_s, 0.01));
+}
+
+Objection AxisSettings::check(const AxisParts& parts) const {
+  if (*abort_deceleration < *deceleration) {
+    return {
+        &abort_deceleration,
+        {"abort_deceleration, {value}, is below the deceleration, {limit}; make it at least that",
+         *abort_deceleration, *deceleration}};
+  }
+  for (const Knob* const current : {&rated_current, &current_limit}) {
+    if (**current > *peak_current) {
+      return {current,
+              {"{value} A is over motor.peak_current; give at most {limit} A", **current,
+               *peak_current}};
+    }
+  }
+  const Objection objection = check_places(parts);
+  return objection.blamed != nullptr ? objection : check_velocity(parts);
+}
+
+Objection AxisSettings::check_places(const AxisParts& parts) const {
+  const double farthest = kMaxTurns * units_per_turn;
+  for (const Knob* const place : {&min, &max, &home_offset}) {
+    if (std::abs(**place) > farthest) {
+      return {place,
+              {"{value} is too far; give a number within {limit} {unit} of zero", **place,
+               usable(farthest)}};
+    }
+  }
+  if (*min >= *max) {
+    return {
+        &max,
+        {"limits.max, {value}, is not above limits.min, {limit}; correct one of them", *max, *min}};
+  }
+  if (const double range =
+          trusts_encoder_zero ? parts.feedback->wrap_turns() * units_per_turn : kInfinity;
+      *max - *min > range) {
+    return {
+        &max,
+        {"the soft limits span {value} {unit}, but the encoder repeats itself every {limit}, so it "
+         "cannot tell where the axis is; home on a switch",
+         *max - *min, range}};
+  }
+  return {};
+}
+
+Objection AxisSettings::check_velocity(const AxisParts& parts) const {
+  if (parts.output != nullptr) {
+    const pa_output_info& info = parts.output->info();
+    const double steps_per_unit = info.steps_per_rev / units_per_turn;
+    if (*velocity * steps_per_unit > info.max_step_rate_hz * (1 + 1e-12)) {
+      return {
+          &velocity,
+          {"that needs {value} steps/s, but the output makes {limit} at most; give no more than "
+           "{advice} {unit}/s",
+           *velocity * steps_per_unit, info.max_step_rate_hz,
+           usable(info.max_step_rate_hz / steps_per_unit)}};
+    }
+  }
+  const double wrap_turns = parts.feedback != nullptr ? parts.feedback->wrap_turns() : kInfinity;
+  if (const double fastest = std::min(kTopSpeedTurnsS, wrap_turns / 4 / period_s) * units_per_turn;
+      *velocity > fastest) {
+    return {&velocity,
+            {"at {value} {unit}/s the position cannot be followed from cycle to cycle; give at "
+             "most {limit}",
+             *velocity, usable(fastest)}};
+  }
+  return {};
+}
+
+void AxisSettings::warn(SetupContext& context) const {
+  const auto warn_above = [&context](const Knob& knob, double most, const char* text) {
+    if (knob.given() && *knob > most) {
+      context.warn(knob.scope(), knob.key(), {text, *knob, usable(most)});
+    }
+  };
+  // The load decides what the motor really can do. Off a servo these bounds are NaN.
+  const Table& motor = tables_.motor;
+  const double volts_per_turn_s = motor.number(schema::kTorqueConstant) / 1.5 * kRadiansPerTurn;
+  warn_above(velocity,
+             context.bus_voltage_v * std::numbers::inv_sqrt3 / volts_per_turn_s * units_per_turn,
+             "is {value}, but machine.bus_voltage drives this motor to {limit} {unit}/s at most");
+  warn_above(velocity, units_per_turn / (10 * period_s * motor.number(schema::kPolePairs)),
+             "is {value}, but above {limit} {unit}/s an electrical turn has under 10 cycles; "
+             "shorten machine.period");
+  for (const Knob* const rate : {&acceleration, &deceleration, &abort_deceleration}) {
+    warn_above(*rate, *peak_current * units_s2_per_amp_,
+               "is {value}, but motor.peak_current gives {limit} {unit}/s^2 at most");
+  }
+
+  if ((tables_.plugins[schema::trajectory].bound<pa_trajectory_v1>()->features &
+       PA_TRAJECTORY_LIMITS_JERK) == 0) {
+    warn_above(jerk, 0, "has no effect, since this axis's trajectory plugin does not limit jerk");
+  }
+  if (!trusts_encoder_zero && std::abs(*home_offset - (*min + *max) / 2) > 0.6 * (*max - *min)) {
+    context.warn(home_offset.scope(), home_offset.key(),
+                 {"is {value}, far outside the soft limits, {limit} to {advice}; check that they "
+                  "describe the travel "
+                  "from that home",
+                  *home_offset, *min, *max});
+  }
+}
+
+}  // namespace polyaxis

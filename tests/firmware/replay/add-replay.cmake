@@ -1,0 +1,10 @@
+# Given to a generated project as CMAKE_PROJECT_INCLUDE: adds the replay program to it.
+function(add_replay source)
+  add_executable(replay ${source})
+  target_link_libraries(replay PRIVATE static_machine)
+  set_target_properties(replay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
+  if(CMAKE_CROSSCOMPILING)
+    target_link_options(replay PRIVATE --specs=rdimon.specs LINKER:--gc-sections)
+  endif()
+endfunction()
+cmake_language(EVAL CODE "cmake_language(DEFER CALL add_replay [[${CMAKE_CURRENT_LIST_DIR}/replay.cpp]])")
