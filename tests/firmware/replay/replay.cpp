@@ -1,7 +1,7 @@
 // replay INPUTS OUTPUTS: runs a static build on recorded inputs, on a host or on the Cortex-R.
 #include "core/engine/machine.hpp"
 #include "core/engine/static_machine.hpp"
-#include "tests/firmware/replay/tape_board.hpp"
+#include "tape_board.hpp"
 
 int main(int argc, char** argv) {
   using namespace polyaxis;
