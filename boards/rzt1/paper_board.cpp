@@ -17,6 +17,7 @@ constexpr pa_step_timer_v1 kStepTimer{
 constexpr pa_shared_memory_v1 kSharedMemory{sizeof(pa_shared_memory_v1), kSharedMemoryBytes,
                                             nullptr, nothing, nothing};
 constexpr pa_input_v1 kIdleInput{sizeof(pa_input_v1), nullptr, nothing};
+constexpr pa_digital_output_v1 kIdleOutput{sizeof(pa_digital_output_v1), nullptr, nothing};
 constexpr pa_byte_stream_v1 kSerial{sizeof(pa_byte_stream_v1), nullptr,
                                     [](void* /*self*/, const pa_serial_format* format) -> uint32_t {
                                       return baud_rate_for(*format) ? 1 : 0;
@@ -42,14 +43,17 @@ void PaperBoard::set_up(SetupContext& context, std::span<const AxisTables> axes)
             nothing,
             nothing,
             nothing,
-            nothing};
+            [](void* /*self*/, uint32_t /*offset*/, uint8_t* bytes, uint32_t count) {
+              std::fill_n(bytes, count, 0xFF);
+              return count;
+            }};
 }
 
 const void* PaperBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
   const Connection* const connection = wiring_.connect(request, problem);
   // In the order of Unit.
-  const std::array<const void*, 8> ports{&kBridge, &kCounter, &kSerial,       &kStepTimer,
-                                         &spi_,    &flash_,   &kSharedMemory, &kIdleInput};
+  const std::array<const void*, 9> ports{&kBridge, &kCounter,      &kSerial,    &kStepTimer, &spi_,
+                                         &flash_,  &kSharedMemory, &kIdleInput, &kIdleOutput};
   return connection == nullptr ? nullptr : ports[static_cast<size_t>(connection->unit)];
 }
 

@@ -12,6 +12,7 @@ class PaperBoard final : public Board {
   [[nodiscard]] const char* name() const override { return kBoardName; }
   void set_up(SetupContext& context, std::span<const AxisTables> axes) override;
   const void* open_port(const PortRequest& request, internal::TextWriter& problem) override;
+  const pa_flash_v1* parameter_flash() override { return &flash_; }
   void begin_cycle() override {}
   void switch_off() override {}
 

@@ -193,7 +193,9 @@ inline constexpr Setting kFlashOffset{
     .min = 0x100000,
     .max = 0xF00000,
     .fallback = 0x100000,
-    .help = "Where the port `flash` begins, past the image. It has four sectors."};
+    .help =
+        "Where the port `flash` begins, past the image. It has four sectors, and the saved "
+        "settings take the next two."};
 inline constexpr Setting kFlashSector{
     .key = "flash_sector_bytes",
     .type = Type::integer,
@@ -222,7 +224,17 @@ inline constexpr auto kValues = declare(
     kStepEnableLow, kEdgeInterrupts, kWatchdogControl, kWatchdogReset, kSpiClock, kFlashOffset,
     kFlashSector, kFlashErase, kSemaphore);
 
-enum class Unit : uint8_t { bridge, counter, serial, step_timer, spi, flash, shared_memory, input };
+enum class Unit : uint8_t {
+  bridge,
+  counter,
+  serial,
+  step_timer,
+  spi,
+  flash,
+  shared_memory,
+  input,
+  output
+};
 
 // A port of the board. Its pins are a setting: "P23:0x0B" hands a pin to the peripheral with that
 // function code, and "P25" is plain input or output.
@@ -263,15 +275,13 @@ inline constexpr auto kResources = std::to_array<Resource>({
     {"m3", PA_SHARED_MEMORY, Unit::shared_memory, 0},
 });
 
-// [rzt1.inputs.NAME]
+// [rzt1.inputs.NAME] and [rzt1.outputs.NAME]
 inline constexpr Setting kInputPin{.key = "pin", .type = Type::text, .help = "Such as \"P52\"."};
 inline constexpr Setting kInputActiveLow{
     .key = "active_low",
     .type = Type::boolean,
     .fallback = 0,
-    .help =
-        "The input is on while the pin is low. The pin is pulled up, so with the default a broken "
-        "wire reads as on."};
+    .help = "On is low. An input is pulled up, so with the default a broken wire reads as on."};
 inline constexpr auto kInput = declare(kInputPin, kInputActiveLow);
 
 }  // namespace polyaxis::rzt1

@@ -91,7 +91,8 @@ void Wiring::read(SetupContext& context, std::span<const AxisTables> axes) {
       read_pins(context, table, resource.pins, offers_[index]);
     }
   }
-  read_inputs();
+  read_named_pins("inputs", Unit::input);
+  read_named_pins("outputs", Unit::output);
   check_timing();
   for (const AxisTables& axis : axes) {
     if (axis.has(schema::commutation) && axis.sound) {
@@ -109,12 +110,13 @@ void Wiring::read(SetupContext& context, std::span<const AxisTables> axes) {
   }
 }
 
-void Wiring::read_inputs() {
-  const Scope all = kScope.child(context_->arena, "inputs");
+void Wiring::read_named_pins(const char* key, Unit unit) {
+  const Scope all = kScope.child(context_->arena, key);
   for (size_t index = 0; const char* const name = context_->source.table_name(all.path, index);
        ++index) {
     Table table(context_->arena, all.child(context_->arena, name), kInput);
-    Connection& input = inputs_.add(context_->arena, name, context_->arena.dotted("inputs", name));
+    Connection& input =
+        named_pins_.add(context_->arena, name, context_->arena.dotted(key, name), unit);
     read_pins(*context_, table, "P52", input);
     input.active_low = table.boolean(kInputActiveLow);
   }
@@ -159,17 +161,14 @@ void Wiring::check_sensing(const AxisTables& axis) const {
 const Connection* Wiring::connect(const PortRequest& request, TextWriter& problem) {
   const std::string_view name = request.name;
   const Connection* offer = nullptr;
-  if (std::string_view(request.type) == PA_INPUT) {
-    for (const Connection& connected : connections_) {
-      if (connected.unit == Unit::input && connected.name == name) {
-        return &connected;
-      }
-    }
-    for (const Connection& input : inputs_) {
-      offer = input.name == name ? &input : offer;
+  if (const bool is_input = std::string_view(request.type) == PA_INPUT;
+      is_input || std::string_view(request.type) == PA_DIGITAL_OUTPUT) {
+    for (const Connection& pin : named_pins_) {
+      offer = pin.name == name && (pin.unit == Unit::input) == is_input ? &pin : offer;
     }
     if (offer == nullptr) {
-      problem << "the input " << name << " has no pin; add inputs." << name
+      const char* const sort = is_input ? "input" : "output";
+      problem << "the " << sort << ' ' << name << " has no pin; add " << sort << "s." << name
               << R"( = { pin = "P52" } to [rzt1])";
       return nullptr;
     }

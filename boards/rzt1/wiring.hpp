@@ -32,7 +32,7 @@ struct Connection {
   const char* pins_key = "";
   Unit unit = Unit::input;
   uint8_t channel = 0;
-  bool active_low = false;  // Of an input.
+  bool active_low = false;  // Of an input or an output.
   uint32_t axis = PA_NONE;
   uint32_t pin_count = 0;
   std::array<Pin, 7> pins{};  // In the order of its resource's help.
@@ -56,13 +56,13 @@ class Wiring {
  private:
   void check_timing() const;
   void check_sensing(const AxisTables& axis) const;
-  void read_inputs();
+  void read_named_pins(const char* key, Unit unit);
   bool take_pins(const Connection& wanted, internal::TextWriter& problem) const;
 
   SetupContext* context_ = nullptr;
   Table values_;
   std::array<Connection, kResources.size()> offers_{};
-  List<Connection> inputs_;
+  List<Connection> named_pins_;
   List<Connection> connections_;
 };
 

@@ -4,17 +4,25 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <string_view>
 
+#include "polyaxis/abi.h"
 #include "polyaxis/maths.hpp"
 
 namespace polyaxis::sim {
 
 struct Mechanics {
+  void place(double start_rad, double play_rad, double pitch_error) {
+    start_rad_ = angle_rad = load_rad = start_rad;
+    half_play_rad_ = play_rad / 2;
+    pitch_error_ = pitch_error;
+  }
   void advance(double motor_torque_nm, double time_s) {
     const double rad_s_per_nm = time_s / inertia_kg_m2;
     const double free_rad_s = speed_rad_s + (motor_torque_nm + load_torque_nm) * rad_s_per_nm;
     // Friction can stop the shaft, but never turn it round.
-    const double left_rad_s = free_rad_s - limited(free_rad_s, friction_nm * rad_s_per_nm);
+    const double left_rad_s =
+        free_rad_s - limited(free_rad_s, (friction_nm + brake_nm) * rad_s_per_nm);
     const double next_rad_s = left_rad_s / (1 + viscous_nm_s_rad * rad_s_per_nm);
     if (jammed) {
       speed_rad_s = 0;
@@ -24,11 +32,14 @@ struct Mechanics {
     const double stopped_rad = std::clamp(next_rad, lower_stop_rad, upper_stop_rad);
     stop_hits += stopped_rad != next_rad && stopped_rad != angle_rad ? 1 : 0;
     angle_rad = stopped_rad;
+    const double driven_rad = angle_rad + pitch_error_ * (angle_rad - start_rad_);
+    load_rad = std::clamp(load_rad, driven_rad - half_play_rad_, driven_rad + half_play_rad_);
     speed_rad_s = stopped_rad == next_rad ? next_rad_s : 0;
   }
 
   double inertia_kg_m2 = 1;
   double friction_nm = 0;
+  double brake_nm = 0;
   double viscous_nm_s_rad = 0;
   double load_torque_nm = 0;
   double lower_stop_rad = -kInfinity;
@@ -37,7 +48,13 @@ struct Mechanics {
 
   double angle_rad = 0;
   double speed_rad_s = 0;
+  double load_rad = 0;  // It is dragged along behind the play.
   uint32_t stop_hits = 0;
+
+ private:
+  double start_rad_ = 0;
+  double half_play_rad_ = 0;
+  double pitch_error_ = 0;
 };
 
 // What turns a shaft.
@@ -54,6 +71,9 @@ class Motor {
   // The table of its port, if that is of this type.
   [[nodiscard]] virtual const void* port(const char* type) const = 0;
   [[nodiscard]] virtual double rated_torque_nm() const = 0;
+  [[nodiscard]] virtual const pa_input_v1* input(std::string_view /*name*/) const {
+    return nullptr;
+  }
 
  protected:
   // Into how many steps a period is cut, for a process with this time constant.

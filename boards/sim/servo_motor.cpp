@@ -14,6 +14,14 @@ constexpr double kCopperPerKelvin = 0.00393;
 constexpr std::array<std::complex<double>, 3> kPhaseAxes{
     {{1, 0}, {-0.5, std::numbers::sqrt3 / 2}, {-0.5, -std::numbers::sqrt3 / 2}}};
 
+constexpr std::array<std::complex<double>, 3> kBrushAxes{{{0, 1}, {0, -1}, {0, 0}}};
+
+// The bridge: its rise at the rated current, with and without its fan, and its time constant.
+constexpr double kBridgeRiseC = 30;
+constexpr double kUncooledRiseC = 150;
+constexpr double kBridgeThermalS = 5;
+constexpr double kLowestGateSupplyV = 10;
+
 double dot(std::complex<double> a, std::complex<double> b) {
   return a.real() * b.real() + a.imag() * b.imag();
 }
@@ -40,23 +48,33 @@ ServoMotor::ServoMotor(SetupContext& context, const Scope& scope, const AxisTabl
               },
               [](void* self, const float* duty) { instance<ServoMotor>(self).drive(duty); },
               [](void* self) { instance<ServoMotor>(self).switch_off(); }},
-      temperature_c_(kAmbientC) {
+      temperature_c_(kAmbientC),
+      bridge_c_(kAmbientC) {
   Table motor(context.arena, scope, kTrueMotor);
   motor.inherit(axis.motor);
   motor.read(context.source);
   Table table(context.arena, scope, kServo);
   table.read(context.source);
+  wire_lines(table, axis);
   if (!axis.sound) {
     return;
   }
+  brushed_ = axis.is_brushed();
   shaft.inertia_kg_m2 = motor.number(schema::kInertia);
-  pole_pairs_ = motor.number(schema::kPolePairs);
+  pole_pairs_ = brushed_ ? 0 : motor.number(schema::kPolePairs);
+  const std::string_view order =
+      internal::choice_name(schema::kOrders, static_cast<uint32_t>(table.integer(kTruePhaseOrder)));
+  for (size_t lead = 0; lead < 3; ++lead) {
+    const auto output = static_cast<size_t>(order[lead] - 'u');
+    current_axes_[output] = brushed_ ? kBrushAxes[lead] : kPhaseAxes[lead];
+    voltage_axes_[output] = current_axes_[output] * (brushed_ ? 1 : 2.0 / 3);
+  }
   cold_resistance_ohm_ = motor.number(schema::kResistance);
   inductance_h_ = motor.number(schema::kInductance);
   nm_per_amp_ = motor.number(schema::kTorqueConstant);
-  const double rated_a = motor.number(schema::kRatedCurrent);
+  const double rated_a = rated_a_ = motor.number(schema::kRatedCurrent);
   rated_torque_nm_ = rated_a * nm_per_amp_;
-  phase_offset_rad_ = table.number(kTruePhaseOffset);
+  phase_offset_rad_ = brushed_ ? 0 : table.number(kTruePhaseOffset);
 
   const double rise = table.number(kRatedRise);
   rise_per_watt_ =
@@ -72,17 +90,67 @@ ServoMotor::ServoMotor(SetupContext& context, const Scope& scope, const AxisTabl
                     std::min(inductance_h_ / cold_resistance_ohm_ / 2, braking_s / 10));
   step_s_ = context.period_ns / 1e9 / steps_;
 
-  Dictionary& names = context.dictionary;
-  motor.publish(names);
-  table.publish(names);
+  motor.publish(context.dictionary);
+  table.publish(context.dictionary);
+  publish(context.dictionary, scope);
+}
+
+void ServoMotor::wire_lines(const Table& table, const AxisTables& axis) {
+  const std::array inputs{axis.hall.text(schema::kHallU), axis.hall.text(schema::kHallV),
+                          axis.hall.text(schema::kHallW)};
+  const std::string_view order =
+      internal::choice_name(schema::kOrders, static_cast<uint32_t>(table.integer(kTrueHallOrder)));
+  for (size_t sensor = 0; sensor < 3; ++sensor) {
+    const double degrees =
+        300 + 120.0 * static_cast<double>(sensor) + (table.boolean(kTrueHallInverted) ? 180 : 0);
+    lines_[sensor] = {inputs[static_cast<size_t>(order[sensor] - 'u')], this,
+                      degrees / 360 * kRadiansPerTurn + table.number(kTrueHallOffset)};
+  }
+  lines_[3] = {table.text(kFaultLine), this};
+  for (Line& line : lines_) {
+    line.port = {sizeof(pa_input_v1), &line, [](void* self) -> uint32_t {
+                   return instance<Line>(self).motor->is_on(instance<Line>(self)) ? 1 : 0;
+                 }};
+  }
+}
+
+bool ServoMotor::is_on(const Line& line) const {
+  if (std::isnan(line.on_from_rad)) {
+    return supply_v_ < kLowestGateSupplyV;
+  }
+  return !halls_cut_ &&
+         std::sin(pole_pairs_ * shaft_.angle_rad + phase_offset_rad_ - line.on_from_rad) >= 0;
+}
+
+const pa_input_v1* ServoMotor::input(std::string_view name) const {
+  const auto* const found = std::find_if(lines_.begin(), lines_.end(), [name](const Line& line) {
+    return line.name != nullptr && line.name == name;
+  });
+  return found == lines_.end() ? nullptr : &found->port;
+}
+
+void ServoMotor::publish(Dictionary& names, const Scope& scope) {
+  names.add_variable(
+      scope,
+      Signal{.key = "shorted", .writable = true, .help = "The motor's cable has a short."}.of(
+          shorted_));
+  names.add_variable(
+      scope, Signal{.key = "fan_failed", .writable = true, .help = "The bridge is not cooled."}.of(
+                 fan_failed_));
+  names.add_variable(
+      scope,
+      Signal{.key = "halls_cut", .writable = true, .help = "The Hall sensors have no supply."}.of(
+          halls_cut_));
   names.add_variable(
       scope, Signal{.key = "current", .unit = "A", .help = "The part that makes torque."}.of(
                  torque_current_a_));
   names.add_variable(
       scope,
       Signal{.key = "temperature", .unit = "degC", .help = "Of the winding."}.of(temperature_c_));
-  names.add_variable(scope,
-                     Signal{.key = "powered", .help = "The bridge is switching."}.of(driven_));
+  names.add_variable(
+      scope,
+      Signal{.key = "powered", .help = "The bridge applies a voltage; a shorted winding has none."}
+          .of(powered_));
   names.add_variable(
       scope,
       Signal{.key = "bridge_tripped", .writable = true, .help = "The bridge cuts itself off."}.of(
@@ -96,6 +164,15 @@ void ServoMotor::advance(int64_t /*now_ns*/) {
   for (int count = 0; count < steps_; ++count) {
     step(bus_fraction_ * supply_v_);
   }
+  // The bridge's own protection acts just inside the range of its sensors.
+  if (dot(current_a_, current_a_) > 0.9 * full_scale_a_ * full_scale_a_) {
+    cut_off_ = true;
+    switch_off();
+  }
+  const double load = dot(current_a_, current_a_) / (rated_a_ * rated_a_);
+  bridge_c_ += (kAmbientC + load * (fan_failed_ ? kUncooledRiseC : kBridgeRiseC) - bridge_c_) *
+               (steps_ * step_s_ / kBridgeThermalS);
+  powered_ = powered_next_;
   driven_ = driven_next_;
   bus_fraction_ = next_bus_fraction_;
 }
@@ -106,11 +183,14 @@ void ServoMotor::step(Vector voltage_v) {
   const double resistance_ohm =
       cold_resistance_ohm_ * (1 + kCopperPerKelvin * (temperature_c_ - kAmbientC));
   torque_current_a_ = 0;
-  if (driven_) {
+  if (driven_ && shorted_) {
+    constexpr double kCableH = 5e-6;
+    current_a_ += voltage_v * (step_s_ / kCableH);
+  } else if (driven_) {
     const double middle_rad = shaft_.angle_rad + 0.5 * shaft_.speed_rad_s * step_s_;
     const double electrical_rad = pole_pairs_ * middle_rad + phase_offset_rad_;
     const Vector q_axis(-std::sin(electrical_rad), std::cos(electrical_rad));
-    const Vector emf_v = q_axis * (nm_per_amp_ / 1.5 * shaft_.speed_rad_s);
+    const Vector emf_v = q_axis * (nm_per_amp_ / (brushed_ ? 1 : 1.5) * shaft_.speed_rad_s);
     const Vector change_a = (voltage_v - emf_v - resistance_ohm * current_a_) *
                             (step_s_ / (inductance_h_ + 0.5 * resistance_ohm * step_s_));
     torque_current_a_ = dot(current_a_ + 0.5 * change_a, q_axis);
@@ -124,24 +204,28 @@ void ServoMotor::step(Vector voltage_v) {
 
 // The diodes end the current within microseconds, and the motor coasts.
 void ServoMotor::switch_off() {
-  driven_ = driven_next_ = false;
+  driven_ = driven_next_ = powered_ = powered_next_ = false;
   current_a_ = {};
   torque_current_a_ = 0;
 }
 
 void ServoMotor::drive(const float* duty) {
-  driven_next_ = !tripped_;
+  driven_next_ = !tripped_ && !cut_off_;
+  powered_next_ = driven_next_ && duty[0] + duty[1] + duty[2] > 0.05F;
   next_bus_fraction_ = {};
   for (size_t phase = 0; phase < kPhaseAxes.size(); ++phase) {
-    next_bus_fraction_ += kPhaseAxes[phase] * (std::clamp<double>(duty[phase], 0, 1) * (2.0 / 3));
+    next_bus_fraction_ += voltage_axes_[phase] * std::clamp<double>(duty[phase], 0, 1);
   }
 }
 
 pa_bridge_sample ServoMotor::sample() {
-  pa_bridge_sample sample{{}, static_cast<float>(supply_v_), tripped_ ? 1U : 0U};
+  pa_bridge_sample sample{{},
+                          static_cast<float>(supply_v_),
+                          static_cast<float>(bridge_c_),
+                          std::exchange(cut_off_, false) || tripped_ ? 1U : 0U};
   for (size_t phase = 0; phase < kPhaseAxes.size(); ++phase) {
     const double sensed_a =
-        limited(dot(current_a_, kPhaseAxes[phase]) + noise_a_ * noise_.unit(), full_scale_a_);
+        limited(dot(current_a_, current_axes_[phase]) + noise_a_ * noise_.unit(), full_scale_a_);
     sample.phase_current_a[phase] =
         static_cast<float>(std::rint(sensed_a / resolution_a_) * resolution_a_);
   }

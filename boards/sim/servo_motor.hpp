@@ -1,4 +1,4 @@
-// A surface-magnet synchronous motor on a three-phase bridge.
+// A surface-magnet synchronous motor, or a brushed one between U and V, on a three-phase bridge.
 #pragma once
 
 #include <array>
@@ -19,11 +19,23 @@ class ServoMotor final : public Motor {
   void switch_off() override;
   [[nodiscard]] const void* port(const char* type) const override;
   [[nodiscard]] double rated_torque_nm() const override { return rated_torque_nm_; }
+  [[nodiscard]] const pa_input_v1* input(std::string_view name) const override;
 
  private:
   // In the stator's frame, with amplitudes kept: the real part lies along phase A.
   using Vector = std::complex<double>;
 
+  // A Hall sensor, or the amplifier's fault line.
+  struct Line {
+    const char* name = nullptr;
+    const ServoMotor* motor = nullptr;
+    double on_from_rad = kNotANumber;
+    pa_input_v1 port{};
+  };
+
+  void wire_lines(const Table& table, const AxisTables& axis);
+  void publish(Dictionary& names, const Scope& scope);
+  [[nodiscard]] bool is_on(const Line& line) const;
   void step(Vector voltage_v);
   void drive(const float* duty);
   pa_bridge_sample sample();
@@ -33,6 +45,11 @@ class ServoMotor final : public Motor {
   Noise noise_;
   pa_bridge_v1 bridge_;
 
+  std::array<Line, 4> lines_;
+  // Along each of the bridge's outputs: what its duty adds to the voltage, and what it carries.
+  std::array<Vector, 3> voltage_axes_;
+  std::array<Vector, 3> current_axes_;
+  bool brushed_ = false;
   double pole_pairs_ = 1;
   double cold_resistance_ohm_ = 1;
   double inductance_h_ = 1;
@@ -56,6 +73,14 @@ class ServoMotor final : public Motor {
   Vector current_a_;
   double torque_current_a_ = 0;
   double temperature_c_;
+  double bridge_c_;
+  double rated_a_ = 1;
+  bool powered_ = false;
+  bool powered_next_ = false;
+  bool shorted_ = false;
+  bool fan_failed_ = false;
+  bool halls_cut_ = false;
+  bool cut_off_ = false;
 };
 
 }  // namespace polyaxis::sim

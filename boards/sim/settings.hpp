@@ -1,7 +1,7 @@
 // The tables under [sim]: the world as it truly is. The controller never reads them.
 #pragma once
 
-#include "polyaxis/settings.hpp"
+#include "core/engine/schema.hpp"
 
 namespace polyaxis::sim {
 
@@ -21,6 +21,14 @@ inline constexpr Setting kSupply{.key = "bus_voltage",
                                  .live = true,
                                  .help = "The true supply. Default: machine.bus_voltage."};
 inline constexpr auto kWorld = declare(kSeed, kSupply);
+
+// [sim.inputs.NAME]
+inline constexpr Setting kPressed{.key = "on",
+                                  .type = Type::boolean,
+                                  .fallback = 0,
+                                  .live = true,
+                                  .help = "A button or a contact that no axis trips."};
+inline constexpr auto kButton = declare(kPressed);
 
 // [sim.NAME], for every axis
 inline constexpr Setting kStart{.key = "start",
@@ -72,8 +80,41 @@ inline constexpr Setting kHalfDuplex{
     .type = Type::boolean,
     .fallback = 1,
     .help = "What is sent to a serial encoder while it talks is lost."};
-inline constexpr auto kEveryAxis = declare(kStart, kHardStops, kFriction, kViscousFriction,
-                                           kLoadTorque, kJammed, kCableCut, kHalfDuplex);
+inline constexpr Setting kEncoderSlip{
+    .key = "encoder_slip",
+    .unit = "rad",
+    .min = -1e3,
+    .max = 1e3,
+    .fallback = 0,
+    .live = true,
+    .help = "How far the encoder has slipped on the motor's shaft."};
+inline constexpr Setting kTrueBacklash{.key = "backlash",
+                                       .unit = "unit",
+                                       .min = 0,
+                                       .max = 1e6,
+                                       .fallback = 0,
+                                       .help = "The play between motor and load."};
+inline constexpr Setting kPitchError{.key = "pitch_error",
+                                     .min = -0.5,
+                                     .max = 0.5,
+                                     .fallback = 0,
+                                     .help = "The share by which the load travels too far."};
+inline constexpr Setting kBrakeTorque{
+    .key = "brake_torque",
+    .unit = "Nm",
+    .min = 0,
+    .max = 1e6,
+    .optional = true,
+    .help = "Of the brake, if the axis has one. Default: twice the rated torque."};
+inline constexpr Setting kBrakeTime{.key = "brake_time",
+                                    .unit = "s",
+                                    .min = 1e-4,
+                                    .max = 10,
+                                    .fallback = 0.05,
+                                    .help = "How long it takes to open or to shut."};
+inline constexpr auto kEveryAxis =
+    declare(kStart, kHardStops, kFriction, kViscousFriction, kLoadTorque, kJammed, kCableCut,
+            kHalfDuplex, kEncoderSlip, kTrueBacklash, kPitchError, kBrakeTorque, kBrakeTime);
 
 // [sim.NAME], for a servo; it also takes every key of [axis.NAME.motor]
 inline constexpr Setting kTruePhaseOffset{.key = "phase_offset",
@@ -108,8 +149,37 @@ inline constexpr Setting kThermalTime{.key = "thermal_time",
                                       .max = 1e6,
                                       .fallback = 120,
                                       .help = "The winding's time constant."};
+inline constexpr Setting kTruePhaseOrder{
+    .key = "phase_order",
+    .type = Type::choice,
+    .choices = schema::kOrders,
+    .fallback = 0,
+    .help = "The bridge's outputs that the motor's U, V and W are really on."};
+inline constexpr Setting kTrueHallOrder{
+    .key = "hall_order",
+    .type = Type::choice,
+    .choices = schema::kOrders,
+    .fallback = 0,
+    .help = "The inputs that the sensors U, V and W are really on."};
+inline constexpr Setting kTrueHallInverted{.key = "hall_inverted",
+                                           .type = Type::boolean,
+                                           .fallback = 0,
+                                           .help = "They are the other way up."};
+inline constexpr Setting kTrueHallOffset{.key = "hall_offset",
+                                         .unit = "rad",
+                                         .min = -kRadiansPerTurn,
+                                         .max = kRadiansPerTurn,
+                                         .fallback = 0,
+                                         .help = "How late they switch."};
+inline constexpr Setting kFaultLine{.key = "fault_line",
+                                    .type = Type::text,
+                                    .optional = true,
+                                    .help =
+                                        "The input that the amplifier raises while its supply is "
+                                        "under 10 V, too low for its gates."};
 inline constexpr auto kServo =
-    declare(kTruePhaseOffset, kCurrentBits, kCurrentNoise, kRatedRise, kThermalTime);
+    declare(kTruePhaseOffset, kCurrentBits, kCurrentNoise, kRatedRise, kThermalTime,
+            kTruePhaseOrder, kTrueHallOrder, kTrueHallInverted, kTrueHallOffset, kFaultLine);
 
 // [sim.NAME], for a stepper. The driver's keys default to those of [axis.NAME.pulse].
 inline constexpr Setting kHoldingTorque{.key = "holding_torque",

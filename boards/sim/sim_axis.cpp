@@ -15,13 +15,14 @@ SimAxis::SimAxis(SetupContext& context, const AxisTables& axis, const double& su
       table_(context.arena, scope_, kEveryAxis),
       units_per_rad_(axis.units_per_turn() / kRadiansPerTurn),
       period_s_(context.period_ns / 1e9),
-      link_(context.arena, ~seed),
-      shaft_service_{
-          sizeof(pa_shaft_v1), this,
-          [](void* self, int64_t time_ns) {
-            return instance<SimAxis>(self).measure_turns(time_ns);
-          },
-          [](void* self) -> uint32_t { return instance<SimAxis>(self).link_.cut ? 0 : 1; }} {
+      brake_port_{sizeof(pa_digital_output_v1), this,
+                  [](void* self, uint32_t on) {
+                    auto& sim = instance<SimAxis>(self);
+                    if (std::exchange(sim.brake_energised_, on != 0) != (on != 0)) {
+                      sim.brake_due_s_ = sim.table_.number(kBrakeTime);
+                    }
+                  }},
+      brake_holds_(!axis.brake.declared().empty()) {
   table_.read(context.source);
   place_shaft(context);
   if (axis.has(schema::commutation)) {
@@ -29,15 +30,27 @@ SimAxis::SimAxis(SetupContext& context, const AxisTables& axis, const double& su
   } else if (axis.has(schema::pulse)) {
     motor_ = std::make_unique<StepperMotor>(context, scope_, axis, shaft_);
   }
+  const double start = table_.number(kStart);
+  if (axis.has(schema::encoder)) {
+    encoder_.emplace(context.arena, axis, shaft_.angle_rad, 1 / kRadiansPerTurn,
+                     start / axis.units_per_turn(), ~seed);
+    encoder_->create_model(context, scope_, schema::encoder, scope_);
+  }
+  if (axis.has(schema::load_encoder)) {
+    const double travel = axis.roles[schema::load_encoder].number(schema::kLoadTravel);
+    load_encoder_.emplace(context.arena, axis, shaft_.load_rad, units_per_rad_ / travel,
+                          start / travel, ~seed / 3);
+    load_encoder_->create_model(context, scope_, schema::load_encoder,
+                                scope_.child(context.arena, "load_encoder"));
+  }
   retune();
-  mount_encoder(context);
   publish(context.dictionary);
 }
 
 void SimAxis::place_shaft(SetupContext& context) {
   const double start = table_.number(kStart);
-  start_turns_ = start / axis_.units_per_turn();
-  start_rad_ = previous_rad_ = shaft_.angle_rad = start / units_per_rad_;
+  shaft_.place(start / units_per_rad_, table_.number(kTrueBacklash) / units_per_rad_,
+               table_.number(kPitchError));
   if (!table_.given(kHardStops)) {
     return;
   }
@@ -50,26 +63,10 @@ void SimAxis::place_shaft(SetupContext& context) {
   }
 }
 
-// The model has the name of the encoder's plugin and its like-named settings, unless
-// [sim.NAME.encoder] says otherwise.
-void SimAxis::mount_encoder(SetupContext& context) {
-  const PluginSlot& driver = axis_.plugins[schema::encoder];
-  const std::span<const pa_setting> declared = driver.settings().declared();
-  const auto is_port = [](const pa_setting& setting) { return setting.type == PA_TYPE_PORT; };
-  const Scope scope = scope_.child(context.arena, "encoder");
-  if (!axis_.sound) {
-    context.source.skip(scope.path);
-  } else if (std::any_of(declared.begin(), declared.end(), is_port) &&
-             model_slot_.read(context, scope, PA_KIND_MODEL, driver.name(), &driver.settings()) &&
-             model_slot_.create(context, *this)) {
-    model_ = model_slot_.bound<pa_model_v1>();
-  }
-}
-
 void SimAxis::publish(Dictionary& names) {
   static constexpr std::array<Computed<SimAxis>, 2> kSignals{{
-      {{.key = "position", .unit = "unit", .help = "True."},
-       [](const SimAxis& axis) { return axis.shaft_.angle_rad * axis.units_per_rad_; }},
+      {{.key = "position", .unit = "unit", .help = "True, of the load."},
+       [](const SimAxis& axis) { return axis.shaft_.load_rad * axis.units_per_rad_; }},
       {{.key = "velocity", .unit = "unit/s", .help = "True."},
        [](const SimAxis& axis) { return axis.shaft_.speed_rad_s * axis.units_per_rad_; }},
   }};
@@ -78,83 +75,80 @@ void SimAxis::publish(Dictionary& names) {
   names.add_variable(
       scope_,
       Signal{.key = "hard_stop_hits", .help = "How often it ran into one."}.of(shaft_.stop_hits));
-  if (model_) {
-    names.add_variable(scope_, Signal{.key = "glitch",
-                                      .unit = "unit",
-                                      .writable = true,
-                                      .help = "The encoder's next measurement is wrong by this."}
-                                   .of(glitch_units_));
-  }
-  if (model_on_link_) {
-    names.add_variable(scope_, Signal{.key = "corrupt_frames",
-                                      .writable = true,
-                                      .help = "This many frames each get one bit flipped."}
-                                   .of(link_.frames_to_corrupt));
+  if (brake_holds_) {
+    names.add_variable(
+        scope_, Signal{.key = "brake_output", .help = "It is told to open."}.of(brake_energised_));
+    names.add_variable(scope_,
+                       Signal{.key = "brake_holds", .help = "It is really shut."}.of(brake_holds_));
   }
 }
 
 Reason SimAxis::retune() {
   constexpr double kRatedSpeedRadS = 50 * kRadiansPerTurn;
-  const double loss_nm = motor_ ? motor_->rated_torque_nm() / 100 : 0;
-  shaft_.friction_nm = table_.derive(kFriction, loss_nm);
-  shaft_.viscous_nm_s_rad = table_.derive(kViscousFriction, loss_nm / kRatedSpeedRadS);
+  const double rated_nm = motor_ ? motor_->rated_torque_nm() : 1;
+  shaft_.friction_nm = table_.derive(kFriction, rated_nm / 100);
+  shaft_.viscous_nm_s_rad = table_.derive(kViscousFriction, rated_nm / 100 / kRatedSpeedRadS);
   shaft_.load_torque_nm = table_.number(kLoadTorque);
   shaft_.jammed = table_.boolean(kJammed);
-  link_.cut = table_.boolean(kCableCut);
-  link_.half_duplex = table_.boolean(kHalfDuplex);
+  brake_torque_nm_ = table_.derive(kBrakeTorque, 2 * rated_nm);
+  shaft_.brake_nm = brake_holds_ ? brake_torque_nm_ : 0;
+  if (encoder_) {
+    encoder_->link.cut = table_.boolean(kCableCut);
+    encoder_->link.half_duplex = table_.boolean(kHalfDuplex);
+    encoder_->slip_turns = table_.number(kEncoderSlip) / kRadiansPerTurn;
+  }
   return {};
 }
 
-const void* SimAxis::service(std::string_view id) {
-  if (id == PA_SERIAL_WIRE) {
-    model_on_link_ = true;
-    return &link_.device_end();
-  }
-  return id == PA_SHAFT ? &shaft_service_ : nullptr;
-}
-
 const void* SimAxis::open_port(const PortRequest& request, internal::TextWriter& problem) {
-  if (std::string_view(request.path) != axis_.roles[schema::encoder].scope().path) {
-    const void* const port = motor_ ? motor_->port(request.type) : nullptr;
-    problem << "the simulator has no device for a port of type " << request.type
-            << " here; it has a bridge for a servo and a step timer for a stepper";
-    return port;
+  const std::string_view path = request.path;
+  if (path == axis_.roles[schema::encoder].scope().path) {
+    return encoder_->open_port(request, problem);
   }
-  if (!model_) {
-    problem << "nothing is simulated on this port; see the error for " << scope_.path << ".encoder";
-    return nullptr;
+  if (path == axis_.roles[schema::load_encoder].scope().path) {
+    return load_encoder_->open_port(request, problem);
   }
-  if (model_on_link_ && std::string_view(request.type) == PA_BYTE_STREAM) {
-    return &link_.driver_end();
+  if (path == axis_.brake.scope().path) {
+    return &brake_port_;
   }
-  problem << "the model " << model_slot_.name() << " has no port of type " << request.type
-          << "; name one that has in " << scope_.path << ".encoder.plugin";
-  return model_slot_.extension(request.type);
+  problem << "the simulator has no device for a port of type " << request.type
+          << " here; it has a bridge for a servo and a step timer for a stepper";
+  return motor_ ? motor_->port(request.type) : nullptr;
 }
 
 void SimAxis::advance(int64_t now_ns) {
-  previous_rad_ = shaft_.angle_rad;
-  link_.now_ns = now_ns;
+  if (brake_due_s_ > 0) {
+    move_brake();
+  }
+  for (std::optional<MountedEncoder>* const mounted : {&encoder_, &load_encoder_}) {
+    if (*mounted) {
+      (*mounted)->mark();
+    }
+  }
   if (motor_) {
     motor_->advance(now_ns);
   }
-  if (model_) {
-    model_.call<&pa_model_v1::step>(now_ns);
+  for (std::optional<MountedEncoder>* const mounted : {&encoder_, &load_encoder_}) {
+    if (*mounted) {
+      (*mounted)->step(now_ns);
+    }
+  }
+}
+
+void SimAxis::move_brake() {
+  brake_due_s_ -= period_s_;
+  if (brake_due_s_ < period_s_ / 2) {
+    brake_due_s_ = 0;
+    brake_holds_ = !brake_energised_;
+    shaft_.brake_nm = brake_holds_ ? brake_torque_nm_ : 0;
   }
 }
 
 void SimAxis::switch_off() {
+  brake_port_.set(this, 0);
   if (motor_) {
     motor_->switch_off();
   }
-}
-
-double SimAxis::measure_turns(int64_t time_ns) {
-  const double periods_ago =
-      std::clamp(static_cast<double>(link_.now_ns - time_ns) / 1e9 / period_s_, 0.0, 1.0);
-  const double angle_rad = shaft_.angle_rad + (previous_rad_ - shaft_.angle_rad) * periods_ago;
-  const double glitch_rad = limited(std::exchange(glitch_units_, 0) / units_per_rad_, 1e9);
-  return start_turns_ + (angle_rad - start_rad_ + glitch_rad) / kRadiansPerTurn;
 }
 
 }  // namespace polyaxis::sim

@@ -1,15 +1,15 @@
-// The physical side of one axis: its shaft, its motor, and the model of its encoder.
+// The physical side of one axis: its shaft, its motor, its brake and its encoders.
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "boards/sim/mechanics.hpp"
-#include "boards/sim/serial_link.hpp"
-#include "core/engine/axis_tables.hpp"
+#include "boards/sim/mounted_encoder.hpp"
 
 namespace polyaxis::sim {
 
-class SimAxis final : private Retunable, private Surroundings {
+class SimAxis final : private Retunable {
  public:
   SimAxis(SetupContext& context, const AxisTables& axis, const double& supply_v, uint64_t seed);
   SimAxis(const SimAxis&) = delete;
@@ -17,6 +17,10 @@ class SimAxis final : private Retunable, private Surroundings {
   ~SimAxis() = default;
 
   const void* open_port(const PortRequest& request, internal::TextWriter& problem);
+  // A line of its motor or its amplifier, or null.
+  [[nodiscard]] const pa_input_v1* input(std::string_view name) const {
+    return motor_ ? motor_->input(name) : nullptr;
+  }
   void advance(int64_t now_ns);
   void switch_off();
 
@@ -26,14 +30,9 @@ class SimAxis final : private Retunable, private Surroundings {
 
  private:
   void place_shaft(SetupContext& context);
-  void mount_encoder(SetupContext& context);
   void publish(Dictionary& names);
-  double measure_turns(int64_t time_ns);
+  void move_brake();
   Reason retune() override;
-  [[nodiscard]] double axis_number(std::string_view key) const override {
-    return axis_.number(key);
-  }
-  const void* service(std::string_view id) override;
 
   const AxisTables& axis_;
   Scope scope_;
@@ -42,17 +41,15 @@ class SimAxis final : private Retunable, private Surroundings {
   double period_s_;
   Mechanics shaft_;
   std::unique_ptr<Motor> motor_;
+  std::optional<MountedEncoder> encoder_;
+  std::optional<MountedEncoder> load_encoder_;
 
-  SerialLink link_;
-  bool model_on_link_ = false;
-  pa_shaft_v1 shaft_service_;
-  PluginSlot model_slot_;
-  Bound<pa_model_v1> model_;
-  // Measuring from here keeps a start on an encoder's edge from being rounded to below it.
-  double start_turns_ = 0;
-  double start_rad_ = 0;
-  double previous_rad_ = 0;
-  double glitch_units_ = 0;
+  // A brake does as it is told only after its time has passed.
+  pa_digital_output_v1 brake_port_;
+  double brake_torque_nm_ = 0;
+  bool brake_energised_ = false;
+  bool brake_holds_ = false;
+  double brake_due_s_ = 0;
 };
 
 }  // namespace polyaxis::sim

@@ -5,13 +5,32 @@
 namespace polyaxis::sim {
 
 void SimBoard::set_up(SetupContext& context, std::span<const AxisTables> axes) {
-  arena_ = &context.arena;
+  context_ = &context;
   period_ns_ = context.period_ns;
   Table world(context.arena, {"sim", "sim"}, kWorld);
   world.read(context.source);
   world.derive(kSupply, context.bus_voltage_v);
   world.publish(context.dictionary);
   const double& supply_v = world.find(kSupply.key)->number;
+
+  context.dictionary.add_variable(
+      world.scope(), Signal{.key = "power_loss_after",
+                            .writable = true,
+                            .help = "A save gets this many more bytes written; -1 for no end."}
+                         .of(bytes_to_power_loss_));
+
+  const Scope inputs = world.scope().child(context.arena, "inputs");
+  for (size_t index = 0; const char* const name = context.source.table_name(inputs.path, index);
+       ++index) {
+    Table table(context.arena, inputs.child(context.arena, name), kButton);
+    table.read(context.source);
+    table.publish(context.dictionary);
+    Loose& button = buttons_[name];
+    button.level = &table.find(kPressed.key)->number;
+    button.input = {sizeof(pa_input_v1), &button, [](void* self) -> uint32_t {
+                      return *instance<Loose>(self).level != 0 ? 1 : 0;
+                    }};
+  }
 
   for (const AxisTables& axis : axes) {
     const uint64_t seed = static_cast<uint64_t>(world.integer(kSeed)) << 32U | axis.scope.axis;
@@ -31,29 +50,55 @@ void SimBoard::add_switches(SetupContext& context, const SimAxis& axis) {
   }
 }
 
+const void* SimBoard::open_input(const PortRequest& request, internal::TextWriter& problem) {
+  if (const auto found = switches_.find(request.name); found != switches_.end()) {
+    return &found->second.port();
+  }
+  if (const auto found = buttons_.find(request.name); found != buttons_.end()) {
+    return &found->second.input;
+  }
+  for (const std::unique_ptr<SimAxis>& axis : axes_) {
+    if (const pa_input_v1* const line = axis->input(request.name)) {
+      return line;
+    }
+  }
+  internal::NearestWord nearest(request.name);
+  for (const auto& [name, unused] : switches_) {
+    nearest.consider(name);
+  }
+  problem << "the simulator has no switch " << request.name << "; ";
+  if (!nearest.best().empty()) {
+    problem << "did you mean " << nearest.best() << "? Or ";
+  }
+  problem << "add switches." << request.name << " = { below = N } to ["
+          << (request.axis == PA_NONE ? "sim.NAME" : axes_[request.axis]->scope().path)
+          << "], or [sim.inputs." << request.name << ']';
+  return nullptr;
+}
+
+const void* SimBoard::open_lamp(const char* name) {
+  Loose& lamp = lamps_[name];
+  lamp.output = {sizeof(pa_digital_output_v1), &lamp,
+                 [](void* self, uint32_t on) { instance<Loose>(self).lit = on != 0; }};
+  context_->dictionary.add_variable(
+      {"sim.outputs", "sim.outputs"},
+      Signal{.key = name, .help = "As the output really is."}.of(lamp.lit));
+  return &lamp.output;
+}
+
 const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
   const std::string_view type = request.type;
   if (type == PA_INPUT) {
-    if (const auto found = switches_.find(request.name); found != switches_.end()) {
-      return &found->second.port();
-    }
-    internal::NearestWord nearest(request.name);
-    for (const auto& [name, unused] : switches_) {
-      nearest.consider(name);
-    }
-    problem << "the simulator has no switch " << request.name << "; ";
-    if (!nearest.best().empty()) {
-      problem << "did you mean " << nearest.best() << "? Or ";
-    }
-    problem << "add switches." << request.name << " = { below = N } to ["
-            << (request.axis == PA_NONE ? "sim.NAME" : axes_[request.axis]->scope().path) << ']';
-    return nullptr;
+    return open_input(request, problem);
+  }
+  if (type == PA_DIGITAL_OUTPUT && request.axis == PA_NONE) {
+    return open_lamp(request.name);
   }
   if (request.axis != PA_NONE) {
     return axes_[request.axis]->open_port(request, problem);
   }
   if (type == PA_BYTE_STREAM) {
-    return &open_ends_.try_emplace(request.name, *arena_).first->second.port();
+    return &open_ends_.try_emplace(request.name, context_->arena).first->second.port();
   }
   problem << "the simulator has no port of type " << type << " for a fieldbus; it has byte streams";
   return nullptr;
@@ -67,6 +112,9 @@ void SimBoard::begin_cycle() {
 }
 
 void SimBoard::switch_off() {
+  for (auto& [name, lamp] : lamps_) {
+    lamp.lit = false;
+  }
   for (const std::unique_ptr<SimAxis>& axis : axes_) {
     axis->switch_off();
   }

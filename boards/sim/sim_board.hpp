@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "boards/sim/failing_flash.hpp"
 #include "boards/sim/open_end.hpp"
 #include "boards/sim/sim_axis.hpp"
 #include "boards/sim/switch.hpp"
@@ -22,13 +23,32 @@ class SimBoard final : public Board {
   void begin_cycle() override;
   void switch_off() override;
 
+  const pa_flash_v1* parameter_flash() override { return flash_ ? &flash_->port : nullptr; }
+  // Before set-up. It outlives the machine.
+  void keep_parameters_in(const pa_flash_v1& flash) { flash_.emplace(flash, bytes_to_power_loss_); }
+
   // The far end of a fieldbus's serial port. Throws if there is none of that name.
   OpenEnd& open_end(const std::string& port) { return open_ends_.at(port); }
 
  private:
   void add_switches(SetupContext& context, const SimAxis& axis);
 
-  Arena* arena_ = nullptr;
+  // A contact or a lamp that no axis is tied to.
+  struct Loose {
+    const double* level = nullptr;
+    bool lit = false;
+    pa_input_v1 input{};
+    pa_digital_output_v1 output{};
+  };
+
+  const void* open_input(const PortRequest& request, internal::TextWriter& problem);
+  const void* open_lamp(const char* name);
+
+  SetupContext* context_ = nullptr;
+  std::map<std::string, Loose> buttons_;
+  std::map<std::string, Loose> lamps_;
+  std::optional<FailingFlash> flash_;
+  int32_t bytes_to_power_loss_ = -1;
   int64_t period_ns_ = 0;
   int64_t now_ns_ = 0;
   std::vector<std::unique_ptr<SimAxis>> axes_;

@@ -39,8 +39,8 @@ class Switch {
     if (*stuck_ != 0) {
       return *stuck_ == 1;
     }
-    const bool below = shaft_.angle_rad < below_rad_;
-    const bool above = shaft_.angle_rad > above_rad_;
+    const bool below = shaft_.load_rad < below_rad_;
+    const bool above = shaft_.load_rad > above_rad_;
     return above_rad_ < below_rad_ ? below && above : below || above;
   }
 

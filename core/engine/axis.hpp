@@ -1,17 +1,18 @@
-// One axis: its state machine and its interlocks. axis_setup.cpp builds it, axis_commands.cpp
-// takes its commands, and axis.cpp runs its cycle.
+// One axis: its state machine, around the parts that do the work. axis_setup.cpp builds it,
+// axis_commands.cpp takes its commands, axis.cpp runs its cycle, axis_procedures.cpp enables,
+// phases and homes it, and axis_safety.cpp watches it and deals with its faults.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 
 #include "core/engine/axis_settings.hpp"
-#include "core/engine/external_output.hpp"
-#include "core/engine/fault.hpp"
-#include "core/engine/feedback.hpp"
+#include "core/engine/brake.hpp"
+#include "core/engine/interlocks.hpp"
 #include "core/engine/motion.hpp"
+#include "core/engine/runaway_watch.hpp"
 #include "core/engine/servo.hpp"
-#include "polyaxis/ports.hpp"
+#include "core/engine/transmission.hpp"
 
 namespace polyaxis {
 
@@ -31,16 +32,24 @@ inline constexpr const char* kAxisStateNames =
 
 class FaultListener {
  public:
-  virtual void on_fault(uint32_t axis, const Trouble& trouble) = 0;
+  // `severity` is a PA_SEVERITY.
+  virtual void on_fault(uint32_t axis, const Trouble& trouble, uint32_t severity) = 0;
 
  protected:
   ~FaultListener() = default;
 };
 
-class Axis final : private Retunable, private Surroundings {
+// Whoever sends commands.
+struct Client {
+  uint32_t silent_cycles = 0;
+};
+
+class Gantry;
+
+class Axis final : private Retunable, private Surroundings, private InterlockListener {
  public:
-  // The tables are sound, and outlive the axis.
-  void set_up(SetupContext& context, AxisTables& tables, FaultListener& listener);
+  // The tables are sound, and outlive the axis. Returns whether it stands.
+  bool set_up(SetupContext& context, AxisTables& tables, FaultListener& listener);
 
   // The phases of a cycle. Each runs for all axes before the next begins.
   void sense();
@@ -49,101 +58,159 @@ class Axis final : private Retunable, private Surroundings {
 
   // Each command has a check, so that one for several axes can be refused for all.
   [[nodiscard]] Verdict may_enable() const;
+  [[nodiscard]] Verdict may_reset() const;
   [[nodiscard]] Verdict may_home() const;
   [[nodiscard]] Verdict may_move(double target, bool with_others) const;
-  [[nodiscard]] Verdict may_jog(double velocity) const;
+  [[nodiscard]] Verdict may_run(ControlMode mode, double value) const;
   void enable();
   // Brakes first.
   void disable();
   void reset();
+  // It then waits its turn, until `release_homing`.
   void home();
+  void release_homing();
   // `leader` is the first axis of the line, or null for that one.
   void move(double target, Axis* leader);
-  void jog(double velocity);
+  // With no end: a jog in position mode, a velocity, or a torque.
+  void run(ControlMode mode, double value, const Client& client);
   void stop(Braking braking);
-  // Switches off at once.
-  void trip(const Trouble& trouble);
+  void react(const Trouble& trouble, Reaction reaction) override;
+  void trip(const Trouble& trouble) { react(trouble, Reaction::off); }
 
   [[nodiscard]] const AxisTables& tables() const { return *tables_; }
   [[nodiscard]] AxisState state() const;
   [[nodiscard]] Fault fault() const { return fault_; }
   [[nodiscard]] uint32_t fault_count() const { return fault_count_; }
-  [[nodiscard]] bool starting() const { return feedback_ && feedback_->starting(); }
+  [[nodiscard]] bool starting() const {
+    return (feedback_ && feedback_->starting()) || (load_ != nullptr && load_->starting());
+  }
   [[nodiscard]] bool off() const { return mode_ == Mode::off; }
-  [[nodiscard]] bool enabled() const { return mode_ == Mode::on && !leaving_; }
+  [[nodiscard]] bool braking_dynamically() const { return servo_ && servo_->braking(); }
+  [[nodiscard]] bool enabled() const { return mode_ == Mode::on && !leaving_ && !brake_.moving(); }
   [[nodiscard]] bool homed() const { return homed_; }
+  [[nodiscard]] bool homing() const { return homing_ != Homing::no; }
+  [[nodiscard]] bool waits_to_home() const { return homing_ == Homing::queued; }
+  [[nodiscard]] double homing_order() const { return *settings_->homing_order; }
+  [[nodiscard]] bool moving() const { return motion_.moving() || direct_.active(); }
   // Nothing is under way.
   [[nodiscard]] bool at_rest() const;
   [[nodiscard]] bool reached(double target) const;
+  // The other side of its gantry, or null.
+  [[nodiscard]] Axis* twin() const { return twin_; }
+  [[nodiscard]] bool follows() const { return follows_; }
 
  private:
+  friend class Gantry;
+
   enum class Mode : uint8_t { off, enabling, phasing, on };
+  enum class Homing : uint8_t { no, queued, running, with_twin };
 
   // From the settings, in turns and cycles.
   struct Tolerances {
-    float following_error = 0;
     float in_position = 0;
+    float deviation = 0;
     uint32_t settle_cycles = 0;
     uint32_t unsettled_cycles = 0;
     uint32_t enable_cycles = 0;
   };
 
+  struct Target {
+    double units;
+    Position position;
+  };
+
+  // Those of its settings that say how it is wired.
+  class Rewiring final : public Retunable {
+   public:
+    explicit Rewiring(Axis& axis) : axis_(axis) {}
+    Reason retune() override { return axis_.rewire(); }
+
+   private:
+    Axis& axis_;
+  };
+
   // axis_setup.cpp
   bool create_plugins(SetupContext& context);
-  void open_switches(SetupContext& context);
-  void set_up_phase(SetupContext& context);
-
+  void open_inputs_and_outputs(SetupContext& context);
+  void set_up_servo(SetupContext& context);
+  void set_up_transmission(SetupContext& context);
   [[nodiscard]] MotionRules motion_rules() const;
   Reason retune() override;
+  Reason rewire();
   [[nodiscard]] double axis_number(std::string_view key) const override;
 
   // axis_signals.cpp
-  void publish(Dictionary& dictionary);
+  void publish(SetupContext& context);
 
   // axis.cpp
-  void sense_feedback();
+  void sense_feedback(Feedback& feedback);
+  void drive_output();
+  void continue_direct();
+  void return_to_position_mode(Braking braking);
+  void settle();
+  void set_homed(bool homed);
+
+  // axis_procedures.cpp
   void continue_enabling();
   void close_loop();
   void continue_phasing();
+  void start_homing_procedure();
   void continue_homing();
-  void supervise();
-  void latch(const Trouble& trouble);
-  void brake_for(const Trouble& trouble);
-  void switch_off();
-  void set_homed(bool homed);
+  void end_homing();
   [[nodiscard]] pa_procedure_view view() const;
+  [[nodiscard]] pa_procedure_view motor_view() const;
+
+  // axis_safety.cpp
+  void watch_inputs();
+  void watch_power();
+  void watch_motion();
+  void switch_off(bool dynamic_braking = false);
 
   // axis_commands.cpp
   [[nodiscard]] Verdict may_start() const;
   [[nodiscard]] Verdict may_head(double direction) const;
 
   [[nodiscard]] AxisParts parts() const {
-    return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr};
+    return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr,
+            transmission_ != nullptr ? transmission_->load_resolution_turns() : 0};
+  }
+  // The encoder that says where the axis is, or null.
+  [[nodiscard]] const Feedback* scale() const {
+    return load_ != nullptr || !feedback_ ? load_ : &*feedback_;
   }
   [[nodiscard]] bool takes_whole_moves() const {
     return output_ && output_->has(PA_OUTPUT_POSITIONING);
   }
 
   // Positions are kept as the sensor counts them, so that homing only changes `home_shift_`.
-  [[nodiscard]] double to_units(Position position) const {
-    return to_turns(advanced(position, home_shift_)) * units_per_turn_;
-  }
+  [[nodiscard]] double to_units(Position position) const;
   [[nodiscard]] Position from_units(double units) const {
     return distance(home_shift_, from_turns(units / units_per_turn_));
   }
+  // On a rotary axis, the nearest of the places that it could mean.
+  [[nodiscard]] Position place_of(double target) const;
 
   std::optional<Feedback> feedback_;
   std::optional<Servo> servo_;
   std::optional<ExternalOutput> output_;
+  Feedback* load_ = nullptr;
+  Transmission* transmission_ = nullptr;
   Motion motion_;
+  DirectControl direct_;
+  Brake brake_;
+  Interlocks interlocks_;
+  RunawayWatch runaway_;
   Input min_switch_;
   Input max_switch_;
+  Input emergency_stop_;
+  std::span<const Input> amplifier_inputs_;
+  std::span<const Input> inhibit_inputs_;
   Tolerances tolerances_;
 
   Mode mode_ = Mode::off;
+  Homing homing_ = Homing::no;
   Fault fault_ = Fault::none;
   bool homed_ = false;
-  bool homing_ = false;
   bool leaving_ = false;  // It switches off once it is at rest.
   bool settled_ = false;
   bool was_tracking_ = false;
@@ -151,25 +218,34 @@ class Axis final : private Retunable, private Surroundings {
   uint32_t waited_cycles_ = 0;
   uint32_t in_position_cycles_ = 0;
   uint32_t fault_count_ = 0;
+  uint32_t told_faults_ = 0;        // A bit for each that was reported since the last reset.
+  uint32_t expected_switches_ = 0;  // The limit switches that homing may run onto.
+  float homing_torque_nm_ = static_cast<float>(kInfinity);
+  float excused_turns_ = 0;         // How far past a soft limit it has to come back from.
+  const Client* runner_ = nullptr;  // Of a motion with no end.
 
+  Position motor_position_ = 0;
   Position position_ = 0;
   float velocity_turns_s_ = 0;
   float error_turns_ = 0;
   float highest_error_turns_ = 0;
   Position home_shift_ = 0;
-  std::optional<double> target_;  // In the axis's unit; none unless a move set it.
+  std::optional<Target> target_;  // None unless a move set it.
 
   AxisTables* tables_ = nullptr;
   AxisSettings* settings_ = nullptr;
   FaultListener* listener_ = nullptr;
+  const Dictionary* dictionary_ = nullptr;
+  Gantry* gantry_ = nullptr;
+  Axis* twin_ = nullptr;
+  bool follows_ = false;
   Bound<pa_procedure_v1> phasing_;
   Bound<pa_procedure_v1> homing_procedure_;
   double units_per_turn_ = 1;
-
   double min_units_ = kNotANumber;  // NaN for none: no target is beyond it.
   double max_units_ = kNotANumber;
-  bool homes_on_min_switch_ = false;
-  bool homes_on_max_switch_ = false;
+  uint32_t shared_switches_ = 0;  // The limit switches that are also its home switch.
+  uint32_t wiring_ = 0;           // Its phase order and its encoder's direction, as last applied.
 };
 
 }  // namespace polyaxis

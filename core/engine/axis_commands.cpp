@@ -4,41 +4,43 @@
 
 namespace polyaxis {
 
-Verdict Axis::may_enable() const {
-  if (fault_ != Fault::none) {
-    return refused("{axis} has the fault {fault}; remove its cause, then reset {axis}",
-                   static_cast<double>(fault_));
-  }
-  return leaving_ ? refused("{axis} is switching off; wait for it") : Verdict{};
-}
-
 Verdict Axis::may_start() const {
   if (const Verdict verdict = may_enable(); !verdict.accepted()) {
     return verdict;
   }
-  if (homing_) {
+  if (homing()) {
     return refused("{axis} is homing; wait for it, or stop it");
   }
-  return mode_ == Mode::on ? Verdict{} : refused("{axis} is not enabled; enable it first");
+  const bool twin_is_ready = twin_ == nullptr || twin_->enabled();
+  return enabled() && twin_is_ready ? Verdict{} : refused("{axis} is not enabled; enable it first");
 }
 
 Verdict Axis::may_home() const {
   if (!homing_procedure_) {
-    const bool knows_its_place = homed_ && feedback_ && feedback_->has(PA_ENCODER_ABSOLUTE_TURNS);
+    const bool knows_its_place =
+        homed_ && scale() != nullptr && scale()->has(PA_ENCODER_ABSOLUTE_TURNS);
     return knows_its_place ? Verdict{}
                            : refused("{axis} has no way to home; give it a homing table");
   }
-  const bool stationary = (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0;
+  const bool stationary =
+      (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0 && twin_ == nullptr;
   if (const Verdict verdict = stationary && at_rest() ? may_enable() : may_start();
       !verdict.accepted()) {
     return verdict;
   }
-  return motion_.moving() ? refused("{axis} is moving; stop it and wait for it first") : Verdict{};
+  return moving() ? refused("{axis} is moving; stop it and wait for it first") : Verdict{};
 }
 
 Verdict Axis::may_head(double direction) const {
-  if ((direction < 0 && min_switch_.active()) || (direction > 0 && max_switch_.active())) {
-    return refused("{axis} is on its limit switch; move it the other way");
+  if (follows_) {
+    return refused("{axis} is the second side of a gantry; command the first");
+  }
+  for (const Axis* const side : {this, static_cast<const Axis*>(twin_)}) {
+    if (side != nullptr && side->interlocks_.is_armed(Fault::limit_switch) &&
+        ((direction < 0 && side->min_switch_.active()) ||
+         (direction > 0 && side->max_switch_.active()))) {
+      return refused("{axis} is on its limit switch; move it the other way");
+    }
   }
   return {};
 }
@@ -53,8 +55,8 @@ Verdict Axis::may_move(double target, bool with_others) const {
   }
   if (!homed_) {
     return refused(homing_procedure_ ? "{axis} is not homed; home it first, or jog it"
-                                     : "{axis} has lost its position and has no homing table; "
-                                       "jog it, or start the machine again");
+                                     : "{axis} has lost its position and has no homing table; jog "
+                                       "it, or start the machine again");
   }
   if (target < min_units_) {
     return invalid("{value} {unit} is below {axis}.limits.min; give {limit} or more", target,
@@ -64,32 +66,48 @@ Verdict Axis::may_move(double target, bool with_others) const {
     return invalid("{value} {unit} is above {axis}.limits.max; give {limit} or less", target,
                    max_units_);
   }
+  if (settings_->modulo.given() && (target < 0 || target > *settings_->modulo)) {
+    return invalid("{value} {unit} is not on {axis}'s circle; give 0 to {limit}, or jog it", target,
+                   *settings_->modulo);
+  }
   if (with_others && takes_whole_moves()) {
     return refused(
         "{axis} takes whole moves, so it cannot keep to a line with other axes; move it alone");
   }
-  return may_head(to_turns(distance(motion_.setpoint().position, from_units(target))));
+  return may_head(to_turns(distance(motion_.setpoint().position, place_of(target))));
 }
 
-Verdict Axis::may_jog(double velocity) const {
-  const double limit = *settings_->velocity;
-  if (!(std::abs(velocity) <= limit) ||
-      (velocity != 0 && std::abs(velocity) < schema::kVelocity.min)) {
+Verdict Axis::may_run(ControlMode mode, double value) const {
+  if (mode != ControlMode::position && (!servo_ || twin_ != nullptr)) {
+    return refused("{axis} has no such mode, since it is no servo or is part of a gantry; jog it");
+  }
+  if (mode == ControlMode::torque) {
+    if (const double limit = servo_->torque_limit_nm(); !(std::abs(value) <= limit * (1 + 1e-6))) {
+      return invalid(
+          "{value} Nm is no torque for {axis}; give at most {limit}, which its current limit "
+          "allows",
+          value, limit);
+    }
+  } else if (const double limit = *settings_->velocity;
+             !(std::abs(value) <= limit) ||
+             (value != 0 && std::abs(value) < schema::kVelocity.min)) {
     return invalid(
         "{value} {unit}/s is no speed for {axis}; give 0, or from 0.000001 up to its "
         "limits.velocity, {limit}",
-        velocity, limit);
+        value, limit);
   }
   if (const Verdict verdict = may_start(); !verdict.accepted()) {
     return verdict;
   }
-  const std::optional<Position>& end = velocity > 0 ? motion_.rules().max : motion_.rules().min;
-  if (velocity != 0 && end &&
-      velocity * to_turns(distance(motion_.setpoint().position, *end)) <= 0) {
-    return refused("{axis} is at its soft limit, {limit} {unit}; jog it the other way", 0,
-                   velocity > 0 ? max_units_ : min_units_);
+  if (mode != ControlMode::position && motion_.has_company()) {
+    return refused("{axis} is on a line with other axes; stop it and wait for it first");
   }
-  return may_head(velocity);
+  const std::optional<Position>& end = value > 0 ? motion_.rules().max : motion_.rules().min;
+  if (value != 0 && end && value * to_turns(distance(motion_.setpoint().position, *end)) <= 0) {
+    return refused("{axis} is at its soft limit, {limit} {unit}; jog it the other way", 0,
+                   value > 0 ? max_units_ : min_units_);
+  }
+  return may_head(value);
 }
 
 void Axis::enable() {
@@ -110,12 +128,15 @@ void Axis::disable() {
 }
 
 void Axis::reset() {
-  if (fault_ == Fault::none) {
+  told_faults_ = 0;
+  if (std::exchange(fault_, Fault::none) == Fault::none) {
     return;
   }
-  fault_ = Fault::none;
   if (feedback_) {
     feedback_->reset();
+  }
+  if (load_ != nullptr) {
+    load_->reset();
   }
   if (output_) {
     output_->reset();
@@ -124,32 +145,47 @@ void Axis::reset() {
 
 void Axis::home() {
   if (homing_procedure_) {
-    homing_ = true;
+    homing_ = Homing::queued;
     target_.reset();
-    set_homed(false);
-    const pa_procedure_view now = view();
-    homing_procedure_.call<&pa_procedure_v1::start>(&now);
+    runner_ = nullptr;
   }
 }
 
 void Axis::move(double target, Axis* leader) {
-  target_ = target;
+  return_to_position_mode(Braking::normal);
+  target_ = {target, place_of(target)};
+  runner_ = nullptr;
   settled_ = false;
-  motion_.queue(from_units(target), kInfinity, leader == nullptr ? nullptr : &leader->motion_);
+  motion_.queue(target_->position, kInfinity, leader == nullptr ? nullptr : &leader->motion_);
 }
 
-void Axis::jog(double velocity) {
+void Axis::run(ControlMode mode, double value, const Client& client) {
   target_.reset();
-  if (velocity == 0) {
-    motion_.stop(Braking::normal);
-  } else {
-    motion_.jog(velocity / units_per_turn_);
+  runner_ = &client;
+  if (mode == ControlMode::position) {
+    return_to_position_mode(Braking::normal);
+    if (value == 0) {
+      motion_.stop(Braking::normal);
+    } else {
+      motion_.jog(value / units_per_turn_);
+    }
+    return;
   }
+  if (direct_.mode() == ControlMode::torque && mode != ControlMode::torque) {
+    servo_->hand_over();
+  }
+  direct_.begin(mode, mode == ControlMode::torque ? value : value / units_per_turn_,
+                direct_.active() ? velocity_turns_s_ : motion_.setpoint().velocity,
+                servo_->torque_nm());
+  motion_.drop_out();
+  motion_.follow(position_);
 }
 
 void Axis::stop(Braking braking) {
-  homing_ = false;
+  end_homing();
+  runner_ = nullptr;
   if (mode_ == Mode::on) {
+    return_to_position_mode(braking);
     motion_.stop(braking);
   } else {
     switch_off();

@@ -25,7 +25,8 @@ double usable(double value) {
 
 float AxisParts::resolution_turns() const {
   const float step = output != nullptr ? static_cast<float>(1 / output->info().steps_per_rev) : 0;
-  return std::max(step, feedback != nullptr ? feedback->resolution_turns() : 0);
+  return std::max(
+      {step, feedback != nullptr ? feedback->resolution_turns() : 0, load_resolution_turns});
 }
 
 AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
@@ -52,6 +53,16 @@ AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
       velocity_bandwidth(tables.roles[schema::encoder], schema::kVelocityBandwidth),
       home_offset(tables.roles[schema::homing], schema::kHomeOffset),
       forget_on_disable(tables.roles[schema::homing], schema::kForgetOnDisable),
+      homing_order(tables.roles[schema::homing], schema::kHomingOrder),
+      modulo(tables.general, schema::kModulo),
+      dynamic_braking(tables.roles[schema::commutation], schema::kDynamicBraking),
+      max_deviation(tables.roles[schema::load_encoder], schema::kMaxDeviation),
+      encoder_inverted(tables.wiring[schema::encoder], schema::kInverted),
+      phase_order(tables.wiring[schema::commutation], schema::kPhaseOrder),
+      phase_offset(tables.wiring[schema::commutation], schema::kPhaseOffset),
+      hall_order(tables.hall, schema::kHallOrder),
+      hall_inverted(tables.hall, schema::kHallInverted),
+      hall_offset(tables.hall, schema::kHallOffset),
       tables_(tables),
       units_s2_per_amp_(tables.motor.number(schema::kTorqueConstant) /
                         tables.motor.number(schema::kInertia) * units_per_turn / kRadiansPerTurn) {}
@@ -89,6 +100,7 @@ void AxisSettings::derive(const AxisParts& parts) {
   settle_timeout.derive(parts.output == nullptr ? std::clamp(125 / *velocity_bandwidth, 2.0, 60.0)
                                                 : 2);
   jump_velocity.derive(std::max(2 * *velocity, 10 * units_per_turn));
+  max_deviation.derive(units_per_turn / 4);
   max_age.derive(std::max(20 * period_s, 0.01));
 }
 
@@ -168,9 +180,9 @@ void AxisSettings::warn(SetupContext& context) const {
   };
   // The load decides what the motor really can do. Off a servo these bounds are NaN.
   const Table& motor = tables_.motor;
-  const double volts_per_turn_s = motor.number(schema::kTorqueConstant) / 1.5 * kRadiansPerTurn;
-  warn_above(velocity,
-             context.bus_voltage_v * std::numbers::inv_sqrt3 / volts_per_turn_s * units_per_turn,
+  const double volts_per_turn_s = motor.number(schema::kTorqueConstant) * kRadiansPerTurn *
+                                  (tables_.is_brushed() ? 1 : std::numbers::sqrt3 / 1.5);
+  warn_above(velocity, context.bus_voltage_v / volts_per_turn_s * units_per_turn,
              "is {value}, but machine.bus_voltage drives this motor to {limit} {unit}/s at most");
   warn_above(velocity, units_per_turn / (10 * period_s * motor.number(schema::kPolePairs)),
              "is {value}, but above {limit} {unit}/s an electrical turn has under 10 cycles; "

@@ -44,6 +44,7 @@ struct Objection {
 struct AxisParts {
   const Feedback* feedback;
   const ExternalOutput* output;
+  float load_resolution_turns;  // 0 without a second encoder.
 
   [[nodiscard]] bool measures() const {
     return feedback != nullptr || output->has(PA_OUTPUT_MEASURES);
@@ -76,7 +77,9 @@ class AxisSettings {
   Knob min, max, velocity, acceleration, deceleration, abort_deceleration, jerk, following_error;
   Knob rated_current, peak_current, current_limit;
   Knob max_bad_frames, jump_velocity, max_age, velocity_bandwidth;
-  Knob home_offset, forget_on_disable;
+  Knob home_offset, forget_on_disable, homing_order;
+  Knob modulo, dynamic_braking, max_deviation;
+  Knob encoder_inverted, phase_order, phase_offset, hall_order, hall_inverted, hall_offset;
 
  private:
   [[nodiscard]] Objection check_places(const AxisParts& parts) const;

@@ -19,33 +19,62 @@ bool names_input(const Table& table, const char* input) {
   return false;
 }
 
+// Empty if the table does not name one.
+Input open_input(SetupContext& context, const Table& table, const Setting& setting) {
+  return Input(table.given(setting)
+                   ? context.open_input(table.scope(), setting.key, table.text(setting))
+                   : nullptr);
+}
+
+std::span<const Input> open_input_list(SetupContext& context, const Table& table) {
+  const char* const text = table.values().back().text;
+  std::string_view names = text == nullptr ? "" : text;
+  const std::span<Input> inputs = context.arena.make_array<Input>(
+      static_cast<size_t>(std::count(names.begin(), names.end(), ',')) + 1);
+  size_t count = 0;
+  while (!names.empty()) {
+    inputs[count++] =
+        Input(context.open_input(table.scope(), "inputs", internal::take_item(names)));
+  }
+  return inputs.first(count);
+}
+
 }  // namespace
 
-void Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& listener) {
+bool Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& listener) {
+  const size_t problems_before = context.source.problem_count();
   tables_ = &tables;
   listener_ = &listener;
+  dictionary_ = &context.dictionary;
   units_per_turn_ = tables.units_per_turn();
   settings_ = &context.arena.make<AxisSettings>(tables, context.period_ns);
-  open_switches(context);
+  interlocks_.set_up(context, tables.interlocks, units_per_turn_, *this);
+  open_inputs_and_outputs(context);
   if (!create_plugins(context)) {
-    return;
+    return false;
   }
   motion_.attach(tables.plugins[trajectory].bound<pa_trajectory_v1>(),
                  takes_whole_moves() ? &*output_ : nullptr, settings_->period_s);
   phasing_ = tables.plugins[phasing].bound<pa_procedure_v1>();
-  homing_procedure_ = tables.plugins[homing].bound<pa_procedure_v1>();
+  homing_procedure_ = tables.plugins[schema::homing].bound<pa_procedure_v1>();
+  if (servo_) {
+    set_up_servo(context);
+  } else if (homing_procedure_ && (homing_procedure_->features & PA_PROCEDURE_PUSHES) != 0) {
+    context.source.complain(tables.roles[schema::homing].scope().path, "plugin",
+                            "needs a servo, to feel the stop; home on a switch");
+  }
+  set_up_transmission(context);
+  rewire();
+
   // With no way to home, the axis counts from the encoder's zero, or from where it stands.
   homed_ = !homing_procedure_;
-  if (servo_) {
-    set_up_phase(context);
-  }
   settings_->trusts_encoder_zero =
-      feedback_ && feedback_->has(PA_ENCODER_ABSOLUTE_ANGLE) &&
+      load_ == nullptr && feedback_ && feedback_->has(PA_ENCODER_ABSOLUTE_ANGLE) &&
       (!homing_procedure_ || (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0);
   if (retune().text != nullptr) {
     const Objection objection = settings_->check(parts());
     context.complain(objection.blamed->scope(), objection.blamed->key(), objection.reason);
-    return;
+    return false;
   }
   settings_->warn(context);
   if (const double middle = (min_units_ + max_units_) / 2;
@@ -53,7 +82,8 @@ void Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& list
     feedback_->expect_near((middle - (homing_procedure_ ? *settings_->home_offset : 0)) /
                            units_per_turn_);
   }
-  publish(context.dictionary);
+  publish(context);
+  return context.source.problem_count() == problems_before;
 }
 
 bool Axis::create_plugins(SetupContext& context) {
@@ -69,6 +99,8 @@ bool Axis::create_plugins(SetupContext& context) {
     } else if (role == encoder) {
       feedback_.emplace(slot.bound<pa_encoder_v1>(), context.period_ns);
       feedback_->observe_at(settings_->derive_velocity_bandwidth(feedback_->resolution_turns()));
+    } else if (role == load_encoder) {
+      load_ = &context.arena.make<Feedback>(slot.bound<pa_encoder_v1>(), context.period_ns);
     } else if (role == pulse || role == drive) {
       output_.emplace(slot.bound<pa_output_v1>());
       if (!(output_->info().steps_per_rev > 0 && output_->info().max_step_rate_hz > 0)) {
@@ -84,44 +116,123 @@ bool Axis::create_plugins(SetupContext& context) {
         context.open_port(tables_->roles[commutation], kBridgePort.key, PA_BRIDGE);
     created = created && bridge != nullptr;
     if (created) {
-      servo_.emplace(*tables_, *static_cast<const pa_bridge_v1*>(bridge));
+      servo_.emplace(*tables_, *static_cast<const pa_bridge_v1*>(bridge), settings_->period_s);
     }
   }
   return created;
 }
 
-void Axis::open_switches(SetupContext& context) {
+void Axis::open_inputs_and_outputs(SetupContext& context) {
   const Table& limits = tables_->limits;
-  const auto open = [&](const Setting& setting) {
-    const void* const port =
-        limits.given(setting) ? context.open_port(limits, setting.key, PA_INPUT) : nullptr;
-    return Input(static_cast<const pa_input_v1*>(port));
-  };
-  min_switch_ = open(kMinSwitch);
-  max_switch_ = open(kMaxSwitch);
-  homes_on_min_switch_ = names_input(tables_->plugins[homing].settings(), limits.text(kMinSwitch));
-  homes_on_max_switch_ = names_input(tables_->plugins[homing].settings(), limits.text(kMaxSwitch));
+  min_switch_ = open_input(context, limits, kMinSwitch);
+  max_switch_ = open_input(context, limits, kMaxSwitch);
+  const Table& homes = tables_->plugins[schema::homing].settings();
+  shared_switches_ =
+      (names_input(homes, limits.text(kMinSwitch)) ? uint32_t{PA_VIEW_MIN_SWITCH} : 0U) |
+      (names_input(homes, limits.text(kMaxSwitch)) ? uint32_t{PA_VIEW_MAX_SWITCH} : 0U);
+  emergency_stop_ = Input(context.emergency_stop);
+  amplifier_inputs_ = open_input_list(
+      context, tables_->interlocks[static_cast<size_t>(Fault::amplifier_input) - 1]);
+  inhibit_inputs_ =
+      open_input_list(context, tables_->interlocks[static_cast<size_t>(Fault::inhibit) - 1]);
+
+  const Table& brake = tables_->brake;
+  if (brake.given(kBrakeOutput)) {
+    if (DigitalOutput* const output =
+            context.open_output(brake.scope(), kBrakeOutput.key, brake.text(kBrakeOutput))) {
+      brake_ = Brake(*output, settings_->to_cycles(brake.number(kReleaseTime)),
+                     settings_->to_cycles(brake.number(kEngageTime)));
+    }
+  }
 }
 
-void Axis::set_up_phase(SetupContext& context) {
-  const Table& table = tables_->roles[commutation];
+void Axis::set_up_servo(SetupContext& context) {
+  const Table& hall = tables_->hall;
+  servo_->halls.attach({open_input(context, hall, kHallU), open_input(context, hall, kHallV),
+                        open_input(context, hall, kHallW)});
+  const double window_s = 2 / (kRadiansPerTurn * *settings_->velocity_bandwidth);
+  runaway_.configure(std::max(settings_->to_cycles(window_s / 2), uint32_t{2}),
+                     feedback_->resolution_turns());
+
+  const double rated_a = *settings_->rated_current;
+  const double peak_a = *settings_->peak_current;
+  interlocks_.derive(Fault::over_current, 1.5 * peak_a);
+  interlocks_.derive(Fault::motor_overheat,
+                     3 * std::max(peak_a * peak_a - rated_a * rated_a, rated_a * rated_a));
+  interlocks_.derive(Fault::overload, 1.2 * rated_a);
+  interlocks_.derive(Fault::under_voltage, 0.5 * context.bus_voltage_v);
+  interlocks_.derive(Fault::over_voltage, 1.25 * context.bus_voltage_v);
+  interlocks_.derive(Fault::bridge_overheat, 100);
+
   const char* problem = nullptr;
-  if (!table.given(kPhaseOffset)) {
-    problem = phasing_
+  if (!settings_->phase_offset.given()) {
+    problem = phasing_ || tables_->is_brushed()
                   ? nullptr
-                  : "the rotor's angle is unknown; give the axis a phasing table, or give this "
-                    "for an absolute encoder";
+                  : "the rotor's angle is unknown; give the axis a phasing table, or give this for "
+                    "an absolute encoder";
   } else if (!feedback_->has(PA_ENCODER_ABSOLUTE_ANGLE)) {
     problem =
         "means nothing without an absolute encoder; remove it and give the axis a phasing table";
   } else if (phasing_) {
     problem = "would be replaced by the phasing; remove one of the two";
-  } else {
-    servo_->set_phase(to_angle(static_cast<float>(table.number(kPhaseOffset) / kRadiansPerTurn)));
   }
   if (problem != nullptr) {
-    context.source.complain(table.scope().path, kPhaseOffset.key, problem);
+    context.source.complain(settings_->phase_offset.scope().path, kPhaseOffset.key, problem);
   }
+}
+
+void Axis::set_up_transmission(SetupContext& context) {
+  const double backlash = tables_->general.number(kBacklash);
+  if (load_ != nullptr) {
+    const Table& table = tables_->roles[load_encoder];
+    load_->set_inverted(table.boolean(kLoadInverted));
+    // Well below the motor's own loop, so that play and wind-up cannot make the two ring.
+    const double rate =
+        0.06 * kRadiansPerTurn * *settings_->velocity_bandwidth * settings_->period_s;
+    transmission_ = &context.arena.make<Transmission>(
+        *load_, table.number(kLoadTravel) / units_per_turn_, rate);
+  } else if (backlash > 0) {
+    transmission_ = &context.arena.make<Transmission>(backlash / units_per_turn_);
+  }
+  if (transmission_ != nullptr && takes_whole_moves()) {
+    context.source.complain(tables_->scope.path, load_ != nullptr ? "load_encoder" : kBacklash.key,
+                            "cannot be made up for, since the output takes whole moves; remove it");
+  }
+}
+
+Reason Axis::rewire() {
+  const AxisSettings& settings = *settings_;
+  if (mode_ == Mode::on) {
+    return {"{axis} is on, so its wiring cannot change; disable it first"};
+  }
+  if (settings.phase_offset.given() && (phasing_ || !feedback_->has(PA_ENCODER_ABSOLUTE_ANGLE))) {
+    return {"{axis} finds its angle by phasing, so it takes no phase offset"};
+  }
+  const auto choice = [](const Knob& knob) { return *knob > 0 ? static_cast<uint32_t>(*knob) : 0; };
+  const auto angle = [](const Knob& knob) {
+    return to_angle(static_cast<float>(*knob / kRadiansPerTurn));
+  };
+  const uint32_t wiring = 2 * choice(settings.phase_order) + choice(settings.encoder_inverted);
+  const uint32_t changes = std::exchange(wiring_, wiring) ^ wiring;
+  if (feedback_) {
+    feedback_->set_inverted(choice(settings.encoder_inverted) != 0);
+    motor_position_ = feedback_->position();
+    position_ = load_ == nullptr ? motor_position_ : position_;
+  }
+  if ((changes & 1U) != 0 && homing_procedure_ && homed_) {
+    set_homed(false);
+  }
+  if (servo_) {
+    servo_->map_phases(kPhaseOrders[choice(settings.phase_order)]);
+    servo_->halls.remap(kPhaseOrders[choice(settings.hall_order)],
+                        choice(settings.hall_inverted) != 0, angle(settings.hall_offset));
+    if (settings.phase_offset.given()) {
+      servo_->set_phase(angle(settings.phase_offset));
+    } else if (changes != 0 || (phasing_ && (phasing_->features & PA_PROCEDURE_CONCURRENT) != 0)) {
+      servo_->forget_phase();
+    }
+  }
+  return {};
 }
 
 MotionRules Axis::motion_rules() const {
@@ -144,8 +255,7 @@ Reason Axis::retune() {
     return objection.reason;
   }
   const auto differs = [](const Knob& knob, double kept) { return knob.given() && *knob != kept; };
-  if (motion_.moving() &&
-      (differs(settings.min, min_units_) || differs(settings.max, max_units_))) {
+  if (moving() && (differs(settings.min, min_units_) || differs(settings.max, max_units_))) {
     return {"{axis} is moving, so its soft limits cannot change; stop it and wait for it first"};
   }
   min_units_ = *settings.min;
@@ -157,17 +267,27 @@ Reason Axis::retune() {
   const auto turns = [&settings](const Knob& knob) {
     return static_cast<float>(settings.to_turns(knob));
   };
-  tolerances_ = {turns(settings.following_error), turns(settings.in_position),
+  tolerances_ = {turns(settings.in_position), turns(settings.max_deviation),
                  settings.to_cycles(*settings.settle_time),
                  settings.to_cycles(*settings.settle_time + *settings.settle_timeout),
                  settings.to_cycles(*settings.enable_timeout)};
+  interlocks_.derive(Fault::following_error, *settings.following_error);
+  interlocks_.derive(Fault::position_range, *settings.following_error);
   if (feedback_) {
-    feedback_->tolerate({static_cast<uint32_t>(*settings.max_bad_frames),
-                         turns(settings.jump_velocity), static_cast<float>(*settings.max_age),
-                         static_cast<float>(*settings.enable_timeout)});
+    Feedback::Tolerances tolerances{
+        static_cast<uint32_t>(*settings.max_bad_frames), turns(settings.jump_velocity),
+        static_cast<float>(*settings.max_age), static_cast<float>(*settings.enable_timeout)};
+    feedback_->tolerate(tolerances);
+    if (load_ != nullptr) {
+      tolerances.jump_turns_s /= static_cast<float>(transmission_->ratio());
+      load_->tolerate(tolerances);
+    }
   }
   if (servo_) {
     servo_->limit_current(*settings.current_limit);
+    const double noise =
+        std::max(static_cast<double>(feedback_->velocity_noise_turns_s()), 0.25) * units_per_turn_;
+    interlocks_.derive(Fault::over_speed, 1.15 * *settings.velocity + noise);
   }
   return {};
 }
@@ -176,7 +296,13 @@ double Axis::axis_number(std::string_view key) const {
   if (key == "encoder.absolute" || key == "encoder.index") {
     const uint32_t feature =
         key == "encoder.index" ? PA_ENCODER_HAS_INDEX : PA_ENCODER_ABSOLUTE_ANGLE;
-    return feedback_ && feedback_->has(feature) ? 1 : 0;
+    return scale() != nullptr && scale()->has(feature) ? 1 : 0;
+  }
+  if (key == "hall" || key == "limits.min_switch" || key == "limits.max_switch") {
+    const bool there =
+        key == "hall" ? !tables_->hall.declared().empty()
+                      : tables_->limits.given(key == "limits.min_switch" ? kMinSwitch : kMaxSwitch);
+    return there ? 1 : 0;
   }
   if (key == "encoder.counts_per_rev") {
     return feedback_ ? feedback_->counts_per_rev() : kNotANumber;

@@ -1,5 +1,6 @@
 #include "core/engine/axis_tables.hpp"
 
+#include "core/engine/interlocks.hpp"
 #include "polyaxis/internal/units.hpp"
 
 namespace polyaxis {
@@ -35,14 +36,54 @@ void read_role(SetupContext& context, AxisTables& axis, Role role) {
   PluginSlot& slot = axis.plugins[role];
   slot.read(context, scope, spec.kind, nullptr);
   axis.roles[role] = Table(context.arena, scope, spec.settings);
+  axis.wiring[role] = Table(context.arena, scope, spec.wiring);
   if (!slot) {
     return;
   }
   axis.roles[role].read(context.source);
+  axis.wiring[role].read(context.source);
   if (spec.features != 0 && (slot.bound<pa_procedure_v1>()->features & spec.features) == 0) {
     context.source.complain(scope.path, "plugin",
                             role == homing ? "does no homing; name a homing procedure"
                                            : "does no phasing; name a phasing procedure");
+  }
+}
+
+Table read_if_there(SetupContext& context, const Scope& axis, const char* key,
+                    std::span<const pa_setting> settings) {
+  const Scope scope = axis.child(context.arena, key);
+  const bool there = context.source.has(scope.path);
+  Table table(context.arena, scope, there ? settings : std::span<const pa_setting>());
+  if (there) {
+    table.read(context.source);
+  }
+  return table;
+}
+
+void check_parts(MachineSource& source, const AxisTables& axis, bool sound_so_far) {
+  const char* const path = axis.scope.path;
+  if ((axis.has(commutation) || axis.has(load_encoder)) && !axis.has(encoder)) {
+    source.complain(
+        path, "encoder",
+        "is missing; an axis with commutation or a load_encoder needs one on its motor");
+  }
+  if (axis.is_brushed() && axis.has(phasing)) {
+    source.complain(path, "phasing", "is not needed for a brushed motor; remove it");
+  }
+  if (sound_so_far && axis.has(commutation) && !axis.is_brushed() &&
+      !axis.motor.given(kPolePairs)) {
+    source.complain(axis.motor.scope().path, kPolePairs.key,
+                    "is missing; give half the number of magnet poles");
+  }
+  if (!axis.has(commutation) && !axis.hall.declared().empty()) {
+    source.complain(path, "hall", "is for an axis with commutation; remove it");
+  }
+  if (axis.general.given(kModulo) && (axis.limits.given(kMin) || axis.limits.given(kMax))) {
+    source.complain(path, kModulo.key, "makes the axis endless; remove it, or the soft limits");
+  }
+  if (axis.has(load_encoder) && axis.general.number(kBacklash) > 0) {
+    source.complain(path, kBacklash.key,
+                    "would be made up twice, since the load_encoder sees it; remove it");
   }
 }
 
@@ -85,16 +126,17 @@ void AxisTables::read(SetupContext& context, const char* name, uint32_t index) {
       }
     }
   }
-  if (has(commutation) && !has(encoder)) {
-    source.complain(scope.path, "encoder", "is missing; an axis with commutation needs an encoder");
-  }
-
   named[trajectory] = true;
   for (size_t role = 0; role < kRoleCount; ++role) {
     if (named[role]) {
       read_role(context, *this, static_cast<Role>(role));
     }
   }
+  brake = read_if_there(context, scope, "brake", kBrake);
+  hall = read_if_there(context, scope, "hall", kHall);
+  gantry = read_if_there(context, scope, "gantry", kGantry);
+  Interlocks::read_tables(context, scope, interlocks);
+  check_parts(source, *this, source.problem_count() == problems_before);
   sound = source.problem_count() == problems_before;
 }
 
@@ -107,8 +149,9 @@ double AxisTables::number(std::string_view name) const {
   }
   for (size_t role = 0; role < kRoleCount; ++role) {
     if (table == kRoles[role].key) {
-      value = roles[role].find(key);
-      value = value != nullptr ? value : plugins[role].settings().find(key);
+      for (const Table* const part : {&roles[role], &wiring[role], &plugins[role].settings()}) {
+        value = value != nullptr ? value : part->find(key);
+      }
     }
   }
   return value == nullptr ? kNotANumber : value->number;

@@ -15,6 +15,10 @@ struct AxisTables {
   // Whether the file has a table for the role, sound or not.
   [[nodiscard]] bool has(schema::Role role) const { return named[role]; }
   [[nodiscard]] double units_per_turn() const { return general.number(schema::kTravelPerRev); }
+  [[nodiscard]] bool is_brushed() const {
+    const auto plugin = plugins[schema::commutation].bound<pa_commutation_v1>();
+    return plugin && (plugin->features & PA_COMMUTATION_BRUSHED) != 0;
+  }
   // A setting by its name under the axis, such as "limits.max"; else NaN.
   [[nodiscard]] double number(std::string_view name) const;
 
@@ -23,9 +27,15 @@ struct AxisTables {
   Table general;
   Table limits;
   Table motor;
+  // These three declare nothing unless the file has them.
+  Table brake;
+  Table hall;
+  Table gantry;
+  std::array<Table, kInterlockCount> interlocks;
   std::array<bool, schema::kRoleCount> named{};
   std::array<PluginSlot, schema::kRoleCount> plugins;
-  std::array<Table, schema::kRoleCount> roles;  // The engine's share of each plugin's table.
+  std::array<Table, schema::kRoleCount> roles;   // The engine's share of each plugin's table,
+  std::array<Table, schema::kRoleCount> wiring;  // and the part of that which says how it is wired.
 };
 
 }  // namespace polyaxis

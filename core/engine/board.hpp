@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include "polyaxis/abi.h"
 #include "polyaxis/internal/text.hpp"
 
 namespace polyaxis {
@@ -32,6 +33,9 @@ class Board {
 
   // The table of a port; or null, with what is wrong and what would be right.
   virtual const void* open_port(const PortRequest& request, internal::TextWriter& problem) = 0;
+
+  // Two sectors for the saved settings, or null.
+  virtual const pa_flash_v1* parameter_flash() { return nullptr; }
 
   // The first thing in every cycle.
   virtual void begin_cycle() = 0;

@@ -23,7 +23,7 @@ Channel::Lane::Lane(Arena& arena, size_t most_operands)
       room(arena.make_array<pa_operand>(most_operands)) {}
 
 bool Channel::Lane::push(uint32_t new_ticket, const pa_command& pushed) {
-  // More operands than there are axes must name one twice, and the executor will say so.
+  // This many are too many for any verb, and the executor will say so.
   const uint32_t count = std::min(pushed.operand_count, static_cast<uint32_t>(room.size()));
   if (headers.room() == 0 || operands.room() < count) {
     return false;
@@ -43,8 +43,8 @@ void Channel::Lane::pop() {
 Channel::Channel(Arena& arena, Executor& executor, uint32_t period_ns)
     : executor_(executor),
       period_s_(period_ns / 1e9),
-      ordinary_(arena, executor.axes().size() + 1),
-      urgent_(arena, executor.axes().size() + 1),
+      ordinary_(arena, executor.axes().size() + PA_MAX_SET_OPERANDS + 1),
+      urgent_(arena, executor.axes().size() + PA_MAX_SET_OPERANDS + 1),
       replies_(arena, size_t{2} * kLaneDepth),
       faults_(arena, 2 * executor.axes().size() + kLaneDepth),
       table_(make_table()),
@@ -78,7 +78,7 @@ pa_machine_v1 Channel::make_table() {
         instance<Channel>(self).explain(*reason, axis, {text, capacity});
       },
       [](void* self, const pa_command* command, pa_reply* reply) {
-        *reply = instance<Channel>(self).executor_.begin(*command);
+        *reply = instance<Channel>(self).executor_.begin(*command, instance<Channel>(self).client_);
       },
   };
 }
@@ -106,8 +106,8 @@ bool Channel::describe_entry(uint32_t entry, pa_entry_info& info) const {
     return false;
   }
   info = {entries[entry]->name, entries[entry]->axis_unit, entries[entry]->text,
-          *entries[entry]->setting};
-  info.setting.flags = entries[entry]->writer != nullptr ? PA_SETTING_LIVE : 0;
+          *entries[entry]->setting, entries[entry]->changed() ? 1U : 0U};
+  info.setting.flags = entries[entry]->writable() ? PA_SETTING_LIVE : 0;
   return true;
 }
 
@@ -122,6 +122,7 @@ void Channel::explain(const Reason& reason, uint32_t axis, std::span<char> text)
 }
 
 void Channel::serve(bool started) {
+  client_.silent_cycles += client_.silent_cycles < UINT32_MAX ? 1 : 0;
   if (waiting_) {
     continue_waiting();
   }
@@ -136,7 +137,7 @@ void Channel::serve(bool started) {
 
 void Channel::serve_urgent() {
   urgent_.pop();
-  answer(urgent_, executor_.begin(urgent_.command));
+  answer(urgent_, executor_.begin(urgent_.command, client_));
   if (waiting_ && ordinary_.command.verb == PA_VERB_SLEEP &&
       is_older(ordinary_.ticket, urgent_.ticket)) {
     waiting_ = false;
@@ -150,6 +151,7 @@ void Channel::serve_urgent() {
     ordinary_.operands.consume(header.operand_count);
     replies_.push({0,
                    {"a stop overtook the command, so it was not run"},
+                   nullptr,
                    header.ticket,
                    PA_OUTCOME_INTERRUPTED,
                    PA_NONE});
@@ -159,12 +161,13 @@ void Channel::serve_urgent() {
 void Channel::begin_next() {
   ordinary_.pop();
   const pa_command& command = ordinary_.command;
-  const pa_reply reply = executor_.begin(command);
+  const pa_reply reply = executor_.begin(command, client_);
   if (reply.outcome == PA_OUTCOME_DONE && command.verb == PA_VERB_SLEEP) {
     sleep_cycles_ = static_cast<int64_t>(command.operands[0].value / period_s_ + (1 - 1e-6));
     waiting_ = true;
-  } else if (reply.outcome == PA_OUTCOME_DONE && command.wait != 0 && acts_on_axes(command.verb)) {
-    for (size_t index = 0; index < command.operand_count; ++index) {
+  } else if (reply.outcome == PA_OUTCOME_DONE && command.wait != 0 &&
+             (acts_on_axes(command.verb) || command.verb == PA_VERB_SAVE)) {
+    for (size_t index = 0; index < command.operand_count && acts_on_axes(command.verb); ++index) {
       fault_counts_[index] = executor_.axes()[command.operands[index].subject].fault_count();
     }
     waiting_ = true;

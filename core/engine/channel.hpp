@@ -67,6 +67,7 @@ class Channel {
   uint32_t unanswered_ = 0;
 
   // The cycle's.
+  Client client_;
   bool waiting_ = false;
   int64_t sleep_cycles_ = 0;
   std::span<uint32_t> fault_counts_;

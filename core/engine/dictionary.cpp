@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 
 #include "polyaxis/internal/values.hpp"
 
@@ -20,10 +21,7 @@ template <class T>
 constexpr Storage storage_of(Type type, double min, double max) {
   return {type, min, max,
           [](const void* object) { return static_cast<double>(*static_cast<const T*>(object)); },
-          [](const Entry& entry, double value) {
-            *static_cast<T*>(entry.object) = static_cast<T>(value);
-            return Reason{};
-          }};
+          [](void* object, double value) { *static_cast<T*>(object) = static_cast<T>(value); }};
 }
 
 // In the order of PA_SIGNAL_*.
@@ -36,41 +34,95 @@ constexpr auto kStorages = std::to_array<Storage>({
     storage_of<uint8_t>(Type::boolean, 0, 1),
 });
 
-Reason write_setting(const Entry& entry, double number) {
-  pa_value& value = *static_cast<pa_value*>(entry.object);
-  const pa_value old = value;
-  value.number = number;
-  value.given = 1;
-  const Reason refusal = entry.owner == nullptr ? Reason{} : entry.owner->retune();
-  if (refusal.text != nullptr) {
-    value = old;
-    entry.owner->retune();
-  }
-  return refusal;
-}
+// pa_value::given, for a value that did not come from the machine file.
+constexpr uint32_t kGivenLater = 2;
 
-}  // namespace
-
-Verdict Entry::write(double value) const {
-  if (writer == nullptr) {
+Verdict check_value(const Entry& entry, double value) {
+  const pa_setting& setting = *entry.setting;
+  if (!entry.writable()) {
     return refused(
         "that cannot be set while the machine runs; it is measured, or belongs in the machine "
         "file");
   }
-  if (value > setting->max) {
-    return invalid("{value} is out of range; give at most {limit}", value, setting->max);
+  if (value > setting.max) {
+    return invalid("{value} is out of range; give at most {limit}", value, setting.max);
   }
-  if (value < setting->min) {
-    return invalid("{value} is out of range; give at least {limit}", value, setting->min);
+  if (value < setting.min) {
+    return invalid("{value} is out of range; give at least {limit}", value, setting.min);
   }
-  if (!internal::accepts(*setting, value)) {
-    return invalid(setting->type == PA_TYPE_NUMBER
+  if (!internal::accepts(setting, value)) {
+    return invalid(setting.type == PA_TYPE_NUMBER
                        ? "{value} is not finite; give an ordinary number"
                        : "{value} is none of the whole numbers that it takes",
                    value);
   }
-  const Reason refusal = writer(*this, value);
-  return refusal.text == nullptr ? Verdict{} : Verdict{PA_OUTCOME_INVALID, refusal};
+  return {};
+}
+
+uint32_t replace_value(pa_value& value, double number, uint32_t given) {
+  value.number = number;
+  const uint32_t old = value.given;
+  std::atomic_ref(value.given).store(given, std::memory_order_relaxed);
+  return old;
+}
+
+// Stops at the first refusal, unless it is putting things back.
+Reason retune_owners(std::span<const Change> changes, const Entry** blamed) {
+  const Retunable* last = nullptr;
+  for (const Change& change : changes) {
+    Retunable* const owner = change.entry->owner;
+    const Reason refusal =
+        owner != nullptr && std::exchange(last, owner) != owner ? owner->retune() : Reason{};
+    if (refusal.text != nullptr && blamed != nullptr) {
+      *blamed = change.entry;
+      return refusal;
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+bool Entry::changed() const {
+  return saved &&
+         std::atomic_ref(setting_value->given).load(std::memory_order_relaxed) == kGivenLater;
+}
+
+Verdict Entry::write(double value) const {
+  Change change{this, value};
+  const Entry* blamed = nullptr;
+  return write_together({&change, 1}, blamed);
+}
+
+Verdict write_together(std::span<Change> changes, const Entry*& blamed) {
+  for (const Change& change : changes) {
+    if (const Verdict verdict = check_value(*change.entry, change.value); !verdict.accepted()) {
+      blamed = change.entry;
+      return verdict;
+    }
+  }
+  for (Change& change : changes) {
+    if (pa_value* const value = change.entry->setting_value) {
+      change.old_value = value->number;
+      change.old_given = replace_value(*value, change.value, kGivenLater);
+    }
+  }
+  if (const Reason refusal = retune_owners(changes, &blamed); refusal.text != nullptr) {
+    // Backwards, in case one is named twice.
+    std::for_each(changes.rbegin(), changes.rend(), [](const Change& change) {
+      if (pa_value* const value = change.entry->setting_value) {
+        replace_value(*value, change.old_value, change.old_given);
+      }
+    });
+    retune_owners(changes, nullptr);
+    return {PA_OUTCOME_INVALID, refusal};
+  }
+  for (const Change& change : changes) {
+    if (change.entry->writer != nullptr) {
+      change.entry->writer(change.entry->object, change.value);
+    }
+  }
+  return {};
 }
 
 void Dictionary::add_setting(const Scope& scope, const pa_setting& setting, pa_value& value,
@@ -80,7 +132,8 @@ void Dictionary::add_setting(const Scope& scope, const pa_setting& setting, pa_v
   } else if (setting.type != PA_TYPE_RANGE) {
     add_computed(scope, setting, &value,
                  [](const void* object) { return static_cast<const pa_value*>(object)->number; });
-    newest_->writer = (setting.flags & PA_SETTING_LIVE) != 0 ? write_setting : nullptr;
+    newest_->setting_value = (setting.flags & PA_SETTING_LIVE) != 0 ? &value : nullptr;
+    newest_->saved = adds_saved && newest_->setting_value != nullptr;
     newest_->owner = owner;
   }
 }

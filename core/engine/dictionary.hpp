@@ -36,7 +36,7 @@ class Retunable {
 // Read and write it only in the cycle, or while no cycle runs.
 struct Entry {
   using Reader = double (*)(const void* object);
-  using Writer = Reason (*)(const Entry& entry, double value);
+  using Writer = void (*)(void* object, double value);
 
   const char* name = nullptr;
   const pa_setting* setting = nullptr;
@@ -44,15 +44,30 @@ struct Entry {
   const char* text = nullptr;  // The value, if the type is textual.
   void* object = nullptr;
   Reader reader = nullptr;
-  Writer writer = nullptr;
+  Writer writer = nullptr;            // Of a signal.
+  pa_value* setting_value = nullptr;  // Of a live setting.
   Retunable* owner = nullptr;
   Entry* next = nullptr;
   uint32_t axis = PA_NONE;
+  bool saved = false;
 
+  [[nodiscard]] bool writable() const { return writer != nullptr || setting_value != nullptr; }
+  // Safe in the background too.
+  [[nodiscard]] bool changed() const;
   [[nodiscard]] double read() const { return reader(object); }
   // A refused value leaves the old one in place.
   [[nodiscard]] Verdict write(double value) const;
 };
+
+struct Change {
+  const Entry* entry;
+  double value;
+  double old_value;
+  uint32_t old_given;
+};
+
+// All of them take effect in one step, or none does.
+Verdict write_together(std::span<Change> changes, const Entry*& blamed);
 
 // A read-only entry that is worked out from an object of type T when it is read.
 template <class T>
@@ -76,12 +91,20 @@ class Dictionary {
                    Retunable* owner);
   void add_text(const Scope& scope, const pa_setting& setting, const char* text);
   void add_variable(const Scope& scope, const pa_signal& signal);
+  void add_switch(const Scope& scope, const pa_setting& setting, void* object, Entry::Reader reader,
+                  Entry::Writer writer) {
+    add_computed(scope, setting, object, reader);
+    newest_->writer = writer;
+  }
   template <class T>
   void add_all(const Scope& scope, std::span<const Computed<T>> entries, T& object) {
     for (const Computed<T>& entry : entries) {
       add_computed(scope, entry.setting, &object, entry.reader);
     }
   }
+
+  // Whether `save` stores the settings that are added from now on.
+  bool adds_saved = true;
 
   // Ends the adding. Returns a name that was added twice, or null.
   const char* seal();

@@ -1,12 +1,24 @@
 #include "core/engine/executor.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace polyaxis {
 namespace {
 
 std::span<const pa_operand> operands_of(const pa_command& command) {
   return {command.operands, command.operand_count};
+}
+
+bool starts_motion(uint32_t verb) { return verb >= PA_VERB_MOVE && verb <= PA_VERB_TORQUE; }
+
+ControlMode mode_of(uint32_t verb) { return static_cast<ControlMode>(verb - PA_VERB_JOG); }
+
+// A command for one side of a gantry is for both, except that only the first side is told where to
+// go.
+template <class Side>
+std::array<Side*, 2> sides_for(uint32_t verb, Side& axis) {
+  return {&axis, starts_motion(verb) ? nullptr : axis.twin()};
 }
 
 bool has_ended(uint32_t verb, const Axis& axis) {
@@ -31,31 +43,44 @@ bool has_succeeded(uint32_t verb, const Axis& axis, double value) {
 
 }  // namespace
 
-pa_reply Executor::begin(const pa_command& command) {
+pa_reply Executor::begin(const pa_command& command, Client& client) {
+  client.silent_cycles = 0;
   if (!acts_on_axes(command.verb)) {
-    return access(command);
+    return serve(command);
   }
   if (!names_axes_once(operands_of(command))) {
     return reply_of(invalid("the command names an axis twice, or one that does not exist"));
   }
   for (const pa_operand& operand : operands_of(command)) {
-    if (const Verdict verdict = check(command, operand); !verdict.accepted()) {
-      return reply_of(verdict, operand.subject);
+    for (const Axis* const side : sides_for(command.verb, axes_[operand.subject])) {
+      if (const Verdict verdict =
+              side != nullptr ? check(command, *side, operand.value) : Verdict{};
+          !verdict.accepted()) {
+        return reply_of(verdict, side->tables().scope.axis);
+      }
     }
   }
   for (const pa_operand& operand : operands_of(command)) {
-    carry_out(command, operand);
+    for (Axis* const side : sides_for(command.verb, axes_[operand.subject])) {
+      if (side != nullptr) {
+        carry_out(command, *side, operand.value, client);
+      }
+    }
   }
   return reply_of({});
 }
 
 std::optional<pa_reply> Executor::ending(const pa_command& command,
                                          std::span<const uint32_t> fault_counts) const {
+  if (command.verb == PA_VERB_SAVE) {
+    return store.saving() ? std::nullopt : std::optional(reply_of(store.last_save()));
+  }
   pa_reply reply = reply_of({});
   for (size_t index = 0; index < command.operand_count; ++index) {
     const pa_operand& operand = command.operands[index];
     const Axis& axis = axes_[operand.subject];
-    if (!has_ended(command.verb, axis)) {
+    if (!has_ended(command.verb, axis) ||
+        (axis.twin() != nullptr && !has_ended(command.verb, *axis.twin()))) {
       return std::nullopt;
     }
     if (axis.fault_count() != fault_counts[index] && reply.outcome != PA_OUTCOME_FAULTED) {
@@ -71,25 +96,79 @@ std::optional<pa_reply> Executor::ending(const pa_command& command,
   return reply;
 }
 
-pa_reply Executor::access(const pa_command& command) const {
-  if (command.operand_count != 1 || command.verb < PA_VERB_SLEEP || command.verb > PA_VERB_SET) {
-    return reply_of(invalid("the command is unknown, or has the wrong number of operands"));
+pa_reply Executor::serve(const pa_command& command) {
+  const std::span<const pa_operand> operands = operands_of(command);
+  switch (command.verb) {
+    case PA_VERB_SET:
+      return set(operands);
+    case PA_VERB_SAVE:
+      return reply_of(store.begin_save());
+    case PA_VERB_RECORD:
+      return reply_of(capture.arm(operands));
+    default:
+      return operands.size() == 1
+                 ? read(command.verb, operands[0])
+                 : reply_of(invalid("the command is unknown, or has the wrong number of operands"));
   }
-  const pa_operand& operand = command.operands[0];
-  if (command.verb == PA_VERB_SLEEP) {
-    const bool sensible = operand.value >= 0 && operand.value <= 1e9;
-    return reply_of(sensible
-                        ? Verdict{}
-                        : invalid("{value} is no time to wait; give 0 to 1e9 s", operand.value));
+}
+
+pa_reply Executor::set(std::span<const pa_operand> operands) const {
+  std::array<Change, PA_MAX_SET_OPERANDS> changes;  // NOLINT(*-member-init): filled in below
+  if (operands.size() > changes.size()) {
+    return reply_of(
+        invalid("that is too many settings at once; give at most {limit}", 0, changes.size()));
   }
-  if (operand.subject >= dictionary_.entries().size()) {
-    return reply_of(invalid("the dictionary has no such entry"));
+  if (store.saving()) {
+    return reply_of(refused("a save is under way; wait for it"));
   }
-  const Entry& entry = *dictionary_.entries()[operand.subject];
-  pa_reply reply =
-      reply_of(command.verb == PA_VERB_SET ? entry.write(operand.value) : Verdict{}, entry.axis);
-  reply.value = entry.read();
-  return reply;
+  for (size_t index = 0; index < operands.size(); ++index) {
+    if (operands[index].subject >= dictionary_.entries().size()) {
+      return reply_of(invalid("the dictionary has no such entry"));
+    }
+    changes[index] = {dictionary_.entries()[operands[index].subject], operands[index].value};
+  }
+  const Entry* blamed = nullptr;
+  const Verdict verdict = write_together(std::span(changes).first(operands.size()), blamed);
+  return reply_of(verdict, blamed != nullptr ? blamed->axis : PA_NONE);
+}
+
+pa_reply Executor::read(uint32_t verb, const pa_operand& operand) const {
+  pa_reply reply = reply_of({});
+  const pa_reply past_the_end = reply_of(invalid("there is no such entry"));
+  switch (verb) {
+    case PA_VERB_SLEEP:
+      return operand.value >= 0 && operand.value <= 1e9
+                 ? reply
+                 : reply_of(invalid("{value} is no time to wait; give 0 to 1e9 s", operand.value));
+    case PA_VERB_GET:
+      if (operand.subject >= dictionary_.entries().size()) {
+        return past_the_end;
+      }
+      reply.value = dictionary_.entries()[operand.subject]->read();
+      return reply;
+    case PA_VERB_HISTORY:
+      if (const pa_fault* const fault = history.at(operand.subject)) {
+        return {static_cast<double>(fault->time_ns) / 1e9,
+                fault->reason,
+                fault->name,
+                PA_NONE,
+                PA_OUTCOME_DONE,
+                fault->axis};
+      }
+      return past_the_end;
+    case PA_VERB_PLAY:
+      if (capture.running()) {
+        return reply_of(refused(
+            "the recorder is still running; wait for its trigger, or end it with record off"));
+      }
+      return operand.value >= 0 && operand.value < 100 &&
+                     capture.read(operand.subject, static_cast<uint32_t>(operand.value),
+                                  reply.value)
+                 ? reply
+                 : past_the_end;
+    default:
+      return reply_of(invalid("the command is unknown, or has the wrong number of operands"));
+  }
 }
 
 bool Executor::names_axes_once(std::span<const pa_operand> operands) {
@@ -104,30 +183,28 @@ bool Executor::names_axes_once(std::span<const pa_operand> operands) {
   return marked == operands.size();
 }
 
-Verdict Executor::check(const pa_command& command, const pa_operand& operand) const {
-  const Axis& axis = axes_[operand.subject];
-  Verdict verdict;
-  switch (command.verb) {
-    case PA_VERB_ENABLE:
-      verdict = axis.may_enable();
-      break;
-    case PA_VERB_HOME:
-      verdict = axis.may_home();
-      break;
-    case PA_VERB_MOVE:
-      verdict = axis.may_move(operand.value, command.operand_count > 1);
-      break;
-    case PA_VERB_JOG:
-      verdict = axis.may_jog(operand.value);
-      break;
-    default:
-      return {};
+Verdict Executor::check(const pa_command& command, const Axis& axis, double value) const {
+  const uint32_t verb = command.verb;
+  if (verb != PA_VERB_ENABLE && verb != PA_VERB_HOME && !starts_motion(verb)) {
+    return verb == PA_VERB_RESET ? axis.may_reset() : Verdict{};
   }
-  return closed_ ? refused("the machine is shutting down") : verdict;
+  if (closed_) {
+    return refused("the machine is shutting down");
+  }
+  if (store.damaged()) {
+    return refused(
+        "the saved settings are damaged or do not fit; set store.damaged false to run on the "
+        "machine file alone");
+  }
+  if (!starts_motion(verb)) {
+    return verb == PA_VERB_ENABLE ? axis.may_enable() : axis.may_home();
+  }
+  return verb == PA_VERB_MOVE ? axis.may_move(value, command.operand_count > 1)
+                              : axis.may_run(mode_of(verb), value);
 }
 
-void Executor::carry_out(const pa_command& command, const pa_operand& operand) {
-  Axis& axis = axes_[operand.subject];
+void Executor::carry_out(const pa_command& command, Axis& axis, double value,
+                         const Client& client) {
   switch (command.verb) {
     case PA_VERB_ENABLE:
       return axis.enable();
@@ -136,19 +213,19 @@ void Executor::carry_out(const pa_command& command, const pa_operand& operand) {
     case PA_VERB_RESET:
       return axis.reset();
     case PA_VERB_HOME:
-      return axis.home();
-    case PA_VERB_MOVE:
-      return axis.move(operand.value, &operand == command.operands
-                                          ? nullptr
-                                          : &axes_[command.operands[0].subject]);
-    case PA_VERB_JOG:
-      return axis.jog(operand.value);
+      return homing.add(axis);
+    case PA_VERB_MOVE: {
+      Axis& leader = axes_[command.operands[0].subject];
+      return axis.move(value, &axis == &leader ? nullptr : &leader);
+    }
     case PA_VERB_STOP:
       return axis.stop(Braking::normal);
     case PA_VERB_ABORT:
       return axis.stop(Braking::hard);
-    default:
+    case PA_VERB_WAIT:
       return;
+    default:
+      return axis.run(mode_of(command.verb), value, client);
   }
 }
 

@@ -7,34 +7,49 @@
 #include <span>
 
 #include "core/engine/axis.hpp"
-#include "core/engine/dictionary.hpp"
+#include "core/engine/capture.hpp"
+#include "core/engine/history.hpp"
+#include "core/engine/homing_queue.hpp"
+#include "core/engine/parameter_store.hpp"
 
 namespace polyaxis {
 
 class Executor {
  public:
-  Executor(Arena& arena, std::span<Axis> axes, const Dictionary& dictionary)
-      : axes_(axes), dictionary_(dictionary), named_(arena.make_array<bool>(axes.size())) {}
+  Executor(SetupContext& context, std::span<Axis> axes)
+      : capture(context, axes),
+        store(context),
+        homing(context.arena, axes),
+        axes_(axes),
+        dictionary_(context.dictionary),
+        named_(context.arena.make_array<bool>(axes.size())) {}
 
   [[nodiscard]] std::span<const Axis> axes() const { return axes_; }
   [[nodiscard]] const Dictionary& dictionary() const { return dictionary_; }
 
   // Begins a command, or refuses it for all of its operands.
-  pa_reply begin(const pa_command& command);
+  pa_reply begin(const pa_command& command, Client& client);
 
-  // How a command on axes ended, once it has. `fault_counts` has one for each operand, from when
-  // the command began.
+  // How a save or a command on axes ended, once it has. `fault_counts` has one for each axis named,
+  // from when the command began.
   [[nodiscard]] std::optional<pa_reply> ending(const pa_command& command,
                                                std::span<const uint32_t> fault_counts) const;
 
   // From now on nothing may start.
   void close() { closed_ = true; }
 
+  Capture capture;
+  ParameterStore store;
+  History history;
+  HomingQueue homing;
+
  private:
-  [[nodiscard]] pa_reply access(const pa_command& command) const;
+  pa_reply serve(const pa_command& command);
+  [[nodiscard]] pa_reply set(std::span<const pa_operand> operands) const;
+  [[nodiscard]] pa_reply read(uint32_t verb, const pa_operand& operand) const;
   bool names_axes_once(std::span<const pa_operand> operands);
-  [[nodiscard]] Verdict check(const pa_command& command, const pa_operand& operand) const;
-  void carry_out(const pa_command& command, const pa_operand& operand);
+  [[nodiscard]] Verdict check(const pa_command& command, const Axis& axis, double value) const;
+  void carry_out(const pa_command& command, Axis& axis, double value, const Client& client);
 
   std::span<Axis> axes_;
   const Dictionary& dictionary_;
@@ -43,7 +58,7 @@ class Executor {
 };
 
 constexpr pa_reply reply_of(const Verdict& verdict, uint32_t axis = PA_NONE) {
-  return {0, verdict.reason, PA_NONE, verdict.outcome, axis};
+  return {0, verdict.reason, nullptr, PA_NONE, verdict.outcome, axis};
 }
 
 constexpr bool acts_on_axes(uint32_t verb) {

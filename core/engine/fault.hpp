@@ -12,25 +12,51 @@ namespace polyaxis {
 
 enum class Fault : uint8_t {
   none,
+  // The interlocks, whose limits and reactions are settings.
   following_error,
   limit_switch,
+  over_current,
+  motor_overheat,
+  overload,
+  over_speed,
+  velocity_error,
+  position_range,
+  under_voltage,
+  over_voltage,
+  bridge_overheat,
+  amplifier_input,
+  inhibit,
+  buffer_empty,
+  runaway,
+  lost_host,
+  emergency_stop,
+  // The rest.
+  amplifier,
   encoder,
   bad_output,
-  over_current,
-  amplifier,
   phasing,
   homing,
   trajectory,
   not_settled,
   enable_timeout,
   overrun,
+  coupling,
 };
 
+inline constexpr size_t kInterlockCount = static_cast<size_t>(Fault::emergency_stop);
+
 inline constexpr const char* kFaultNames =
-    "none|following_error|limit_switch|encoder|bad_output|over_current|amplifier|phasing|homing|"
-    "trajectory|not_settled|enable_timeout|overrun";
+    "none|following_error|limit_switch|over_current|motor_overheat|overload|over_speed|velocity_"
+    "error|"
+    "position_range|under_voltage|over_voltage|bridge_overheat|amplifier_input|inhibit|buffer_"
+    "empty|"
+    "runaway|lost_host|emergency_stop|"
+    "amplifier|encoder|bad_output|phasing|homing|trajectory|not_settled|enable_timeout|overrun|"
+    "coupling";
 
 const char* fault_name(Fault fault);
+
+enum class Reaction : uint8_t { ignore, warn, stop, abort, off };
 
 struct Trouble {
   Fault fault = Fault::none;

@@ -33,6 +33,10 @@ void Feedback::publish(Dictionary& dictionary, const Scope& scope) {
 Reason Feedback::update(float expected_turns_s2) {
   pa_encoder_sample sample{};
   encoder_.call<&pa_encoder_v1::read>(&sample);
+  if (inverted_) {
+    sample.counts = distance(sample.counts, 0);
+    sample.index_counts = distance(sample.index_counts, 0);
+  }
   index_seen_ = false;
   if (state_ == State::lost) {
     return {};
@@ -57,6 +61,17 @@ Reason Feedback::update(float expected_turns_s2) {
   position_ = advanced(measured_,
                        static_cast<int32_t>(since_sample * static_cast<float>(kPositionsPerTurn)));
   return loss;
+}
+
+void Feedback::set_inverted(bool inverted) {
+  if (std::exchange(inverted_, inverted) != inverted) {
+    for (int64_t* const count : {&raw_counts_, &counts_, &measured_, &position_}) {
+      *count = distance(*count, 0);
+    }
+    lead_turns_ = -lead_turns_;
+    velocity_ = -velocity_;
+    disturbance_turns_s2_ = -disturbance_turns_s2_;
+  }
 }
 
 void Feedback::reset() {

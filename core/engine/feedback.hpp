@@ -31,6 +31,8 @@ class Feedback {
   // Reads the encoder. The acceleration that the motor was asked for sharpens the estimate.
   // Gives a reason once, in the cycle in which the position is lost.
   Reason update(float expected_turns_s2);
+  // Turns its direction round, or back.
+  void set_inverted(bool inverted);
   // Tries again after a loss.
   void reset();
 
@@ -81,6 +83,7 @@ class Feedback {
   bool told_late_ = false;
 
   State state_ = State::starting;
+  bool inverted_ = false;
   bool ever_tracked_ = false;
   bool index_seen_ = false;
   bool turns_lost_ = false;

@@ -7,6 +7,9 @@ namespace polyaxis {
 void Machine::cycle() {
   context_.board->begin_cycle();
   time_ns_ += started_ ? context_.period_ns : 0;
+  for (FilteredInput& input : context_.inputs) {
+    input.sample();
+  }
   for (Axis& axis : axes_) {
     axis.sense();
   }
@@ -23,13 +26,18 @@ void Machine::cycle() {
     channel.serve(started_);
   }
 
+  executor_->homing.advance();
   for (Axis& axis : axes_) {
     axis.plan();
+  }
+  for (Gantry& gantry : gantries_) {
+    gantry.couple();
   }
   for (Axis& axis : axes_) {
     axis.act();
   }
   if (started_) {
+    executor_->capture.sample(time_ns_);
     for (Recorder& recorder : recorders_) {
       recorder.sample(time_ns_);
     }
@@ -50,6 +58,7 @@ void Machine::note_overrun(int64_t late_ns) {
 }
 
 void Machine::poll() {
+  executor_->store.poll();
   for (const PluginSlot& fieldbus : fieldbuses_) {
     fieldbus.bound<pa_fieldbus_v1>().call<&pa_fieldbus_v1::poll>();
   }
@@ -68,14 +77,26 @@ void Machine::continue_shutting_down(Stage stage) {
     axis.stop(stage == Stage::aborting ? Braking::hard : Braking::normal);
     axis.disable();
   }
-  if (std::all_of(axes_.begin(), axes_.end(), [](const Axis& axis) { return axis.off(); })) {
+  if (std::all_of(axes_.begin(), axes_.end(),
+                  [](const Axis& axis) { return axis.off() && !axis.braking_dynamically(); }) &&
+      !executor_->store.saving()) {
+    for (DigitalOutput& output : context_.outputs) {
+      output.set(false);
+    }
     stage_.store(Stage::ended, std::memory_order_release);
   }
 }
 
-void Machine::on_fault(uint32_t axis, const Trouble& trouble) {
+void Machine::on_fault(uint32_t axis, const Trouble& trouble, uint32_t severity) {
+  const pa_fault fault{time_ns_, fault_name(trouble.fault), trouble.reason, axis, severity};
+  executor_->history.add(fault);
+  if (severity == PA_SEVERITY_FAULT) {
+    executor_->capture.on_fault();
+  }
   for (Channel& channel : channels_) {
-    channel.tell({time_ns_, fault_name(trouble.fault), trouble.reason, axis});
+    if (severity != PA_SEVERITY_SEQUEL) {
+      channel.tell(fault);
+    }
   }
 }
 

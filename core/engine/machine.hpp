@@ -7,6 +7,7 @@
 
 #include "core/engine/axis.hpp"
 #include "core/engine/channel.hpp"
+#include "core/engine/gantry.hpp"
 #include "core/engine/list.hpp"
 #include "core/engine/recorder.hpp"
 #include "core/engine/setup_context.hpp"
@@ -56,17 +57,21 @@ class Machine final : private FaultListener {
 
   void read_machine_table(std::span<Board* const> boards);
   void read_axes();
+  void set_up_axes();
+  void set_up_inputs_and_outputs();
   void set_up_fieldbuses();
   Channel& add_channel();
   bool create_fieldbus(PluginSlot& slot);
   void continue_shutting_down(Stage stage);
-  void on_fault(uint32_t axis, const Trouble& trouble) override;
+  void on_fault(uint32_t axis, const Trouble& trouble, uint32_t severity) override;
 
   SetupContext context_;
   std::span<AxisTables> tables_;
   std::span<Axis> axes_;
+  Table table_;
   Executor* executor_ = nullptr;
   List<PluginSlot> fieldbuses_;
+  List<Gantry> gantries_;
   List<Channel> channels_;
   List<Recorder> recorders_;
   const char* name_ = nullptr;

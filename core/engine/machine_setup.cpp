@@ -14,12 +14,13 @@ constexpr Scope kMachineScope{"machine", "machine"};
 // An axis's name begins its entries and appears in commands and under [sim], so it must not be
 // mistaken for anything else there.
 constexpr std::string_view kReservedNames =
-    "all|home|machine|sim|board|fieldbus|port|path|seed|bus_voltage";
+    "all|home|machine|sim|board|fieldbus|port|path|input|inputs|output|outputs|recorder|store|seed|"
+    "bus_voltage|power_loss_after";
 
 bool is_usable_axis_name(MachineSource& source, const char* name) {
   const auto is_role = [name](const RoleSpec& role) { return std::string_view(role.key) == name; };
   if (std::any_of(kRoles.begin(), kRoles.end(), is_role) ||
-      internal::choice_index("motor|limits", name) >= 0) {
+      internal::choice_index("motor|limits|brake|hall|gantry|interlocks", name) >= 0) {
     source.complain("axis", name,
                     "is a table of one axis, and lacks its name; move it under [axis.NAME]");
     return false;
@@ -64,15 +65,21 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   const bool has_period = context_.period_ns != 0;
   context_.period_ns = has_period ? context_.period_ns : 50'000;  // To check the rest.
   read_axes();
+  // What is simulated, or recorded for now, is no part of the machine.
+  context_.dictionary.adds_saved = false;
   context_.board->set_up(context_, tables_);
-
   axes_ = arena.make_array<Axis>(tables_.size());
-  for (size_t index = 0; index < axes_.size(); ++index) {
-    if (tables_[index].sound && has_period) {
-      axes_[index].set_up(context_, tables_[index], *this);
-    }
+  executor_ = &arena.make<Executor>(context_, axes_);
+  context_.dictionary.adds_saved = true;
+
+  if (table_.given(kEmergencyStop)) {
+    context_.emergency_stop =
+        context_.open_input(kMachineScope, kEmergencyStop.key, table_.text(kEmergencyStop));
   }
-  executor_ = &arena.make<Executor>(arena, axes_, context_.dictionary);
+  if (has_period) {
+    set_up_axes();
+  }
+  set_up_inputs_and_outputs();
   set_up_fieldbuses();
 
   static constexpr std::array<Computed<Machine>, 2> kSignals{{
@@ -84,6 +91,48 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   context_.dictionary.add_all<Machine>(kMachineScope, kSignals, *this);
   if (const char* const name = context_.dictionary.seal()) {
     source.complain(name, "", "is the name of two things; rename the plugin's setting or signal");
+  }
+  if (source.problem_count() == 0) {
+    executor_->capture.arm_from_file(context_);
+    executor_->store.restore(context_);
+  }
+}
+
+void Machine::set_up_axes() {
+  bool all_stand = true;
+  for (size_t index = 0; index < axes_.size(); ++index) {
+    all_stand =
+        tables_[index].sound && axes_[index].set_up(context_, tables_[index], *this) && all_stand;
+  }
+  for (Axis& axis : all_stand ? axes_ : std::span<Axis>()) {
+    if (Axis* const first = axis.tables().gantry.given(kGantryLeader)
+                                ? Gantry::find_first(context_, axis, axes_)
+                                : nullptr) {
+      gantries_.add(context_.arena, *first, axis);
+    }
+  }
+}
+
+// Those that only commands use. An axis's brake is no such output, since nothing else may open it.
+void Machine::set_up_inputs_and_outputs() {
+  Arena& arena = context_.arena;
+  for (size_t index = 0; const char* const name = context_.source.table_name("input", index);
+       ++index) {
+    context_.open_input({"input"}, name, name);
+  }
+  for (size_t index = 0; const char* const name = context_.source.table_name("output", index);
+       ++index) {
+    Table(arena, Scope{"output"}.child(arena, name), {}).read(context_.source);
+    if (DigitalOutput* const output = context_.open_output({"output"}, name, name)) {
+      const Setting declared{
+          .key = name, .type = Type::boolean, .optional = true, .live = true, .help = "An output."};
+      context_.dictionary.add_switch(
+          {"output", "output"}, arena.make<pa_setting>(declared.declaration()), output,
+          [](const void* self) {
+            return static_cast<const DigitalOutput*>(self)->on() ? 1.0 : 0.0;
+          },
+          [](void* self, double on) { instance<DigitalOutput>(self).set(on != 0); });
+    }
   }
 }
 
@@ -106,7 +155,7 @@ Recorder& Machine::add_recorder(std::span<const Entry* const> entries, uint32_t 
 }
 
 void Machine::read_machine_table(std::span<Board* const> boards) {
-  Table table(context_.arena, kMachineScope, kMachine);
+  Table& table = table_ = Table(context_.arena, kMachineScope, kMachine);
   table.read(context_.source);
   context_.bus_voltage_v = table.number(kBusVoltage);
   name_ = table.text(kName);

@@ -85,6 +85,7 @@ void Motion::stop(Braking braking) {
 
 void Motion::drop_out() {
   cancel_queued();
+  imposed_ = false;
   if (!std::exchange(driven_, false)) {
     return;
   }
@@ -95,15 +96,26 @@ void Motion::drop_out() {
   }
 }
 
-void Motion::catch_up(float velocity_turns_s) {
+void Motion::take_over(float velocity_turns_s, Braking braking) {
   if (leader_ == nullptr && positioner_ == nullptr) {
     leader_ = this;
     driven_ = true;
     origin_ = setpoint_.position;
     share_ = 1;
-    line_.state = {0, velocity_turns_s, 0};
-    abort();
+    line_ = {.planner = trajectory_,
+             .state = {0, velocity_turns_s, 0},
+             .speed = kInfinity,
+             .lowest = -kMaxTurns,
+             .highest = kMaxTurns};
+    brake(braking);
   }
+}
+
+double Motion::stopping_turns(double speed) const {
+  const double jerk =
+      (trajectory_->features & PA_TRAJECTORY_LIMITS_JERK) != 0 ? rules_.limits.jerk : kInfinity;
+  return speed *
+         (speed / (2 * rules_.limits.deceleration) + rules_.limits.deceleration / (2 * jerk));
 }
 
 Reason Motion::lead() {

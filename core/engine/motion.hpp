@@ -44,7 +44,12 @@ class Motion {
   // While the output is off.
   void follow(Position position) { setpoint_ = {position, 0, 0}; }
   // Takes over an axis that is already moving, and brakes it.
-  void catch_up(float velocity_turns_s);
+  void take_over(float velocity_turns_s, Braking braking);
+  // Another axis decides where this one is to be.
+  void impose(const pa_setpoint& setpoint, bool moving) {
+    setpoint_ = setpoint;
+    imposed_ = moving;
+  }
 
   // Once a cycle. Gives a reason if the trajectory plugin failed; the line is then braking.
   Reason advance() { return leader_ == this ? lead() : Reason{}; }
@@ -57,7 +62,13 @@ class Motion {
 
   [[nodiscard]] const pa_setpoint& setpoint() const { return setpoint_; }
   [[nodiscard]] const MotionRules& rules() const { return rules_; }
-  [[nodiscard]] bool moving() const { return driven_ || queued_.leader != nullptr; }
+  [[nodiscard]] bool moving() const { return driven_ || imposed_ || queued_.leader != nullptr; }
+  [[nodiscard]] bool has_company() const {
+    return (driven_ && leader_->next_ != nullptr) ||
+           (queued_.leader != nullptr && queued_.leader->queued_.next != nullptr);
+  }
+  // How far this axis alone needs to stop normally.
+  [[nodiscard]] double stopping_turns(double speed) const;
   [[nodiscard]] bool stopping() const {
     return driven_ && queued_.leader == nullptr && leader_->line_.phase != Phase::travelling;
   }
@@ -118,6 +129,7 @@ class Motion {
   Motion* leader_ = nullptr;
   Motion* next_ = nullptr;
   bool driven_ = false;
+  bool imposed_ = false;
   Position origin_ = 0;
   Position end_ = 0;
   double share_ = 0;

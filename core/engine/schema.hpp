@@ -38,7 +38,81 @@ inline constexpr Setting kOverrunLimit{.key = "overrun_limit",
                                        .help =
                                            "A cycle this late faults every enabled axis. Default: "
                                            "any overrun does, except in the simulator."};
-inline constexpr auto kMachine = declare(kName, kBoard, kPeriod, kBusVoltage, kOverrunLimit);
+inline constexpr Setting kEmergencyStop{
+    .key = "emergency_stop",
+    .type = Type::input,
+    .optional = true,
+    .help = "While it is on, every axis has a fault that cannot be reset."};
+inline constexpr auto kMachine =
+    declare(kName, kBoard, kPeriod, kBusVoltage, kOverrunLimit, kEmergencyStop);
+
+// [input.NAME]
+inline constexpr Setting kInputInverted{
+    .key = "inverted",
+    .type = Type::boolean,
+    .fallback = 0,
+    .help = "It is on while its switch is open: for normally closed contacts."};
+inline constexpr Setting kInputFiltered{
+    .key = "filtered",
+    .type = Type::boolean,
+    .fallback = 1,
+    .help = "Two of the last three samples decide, which costs one cycle."};
+inline constexpr auto kInput = declare(kInputInverted, kInputFiltered);
+
+// [recorder]
+inline constexpr Setting kRecorded{
+    .key = "signals",
+    .type = Type::text,
+    .optional = true,
+    .help = "Up to 8 names, separated by commas, to record from start-up."};
+inline constexpr Setting kSamples{.key = "samples",
+                                  .type = Type::integer,
+                                  .min = 2,
+                                  .max = 1e6,
+                                  .fallback = 512,
+                                  .help = "The rows that it holds."};
+inline constexpr Setting kDivider{.key = "divider",
+                                  .type = Type::integer,
+                                  .min = 1,
+                                  .max = 1e9,
+                                  .fallback = 1,
+                                  .live = true,
+                                  .help = "Cycles from row to row."};
+inline constexpr Setting kPretrigger{.key = "pretrigger",
+                                     .type = Type::integer,
+                                     .min = 0,
+                                     .max = 1e6,
+                                     .fallback = 0,
+                                     .live = true,
+                                     .help = "Rows to keep from before the start."};
+inline constexpr Setting kStartOn{
+    .key = "start",
+    .type = Type::choice,
+    .choices = "now|motion|change|rises|falls",
+    .fallback = 0,
+    .live = true,
+    .help = "What starts it. All but the first look at the first signal, or its axis."};
+inline constexpr Setting kStopOn{
+    .key = "stop",
+    .type = Type::choice,
+    .choices = "full|rest|change|rises|falls|fault",
+    .fallback = 5,
+    .live = true,
+    .help = "What ends it, besides a fault. For all but the first it keeps the latest rows."};
+inline constexpr Setting kLevel{
+    .key = "level",
+    .fallback = 0,
+    .live = true,
+    .help = "That the first signal rises above or falls below, in its unit."};
+inline constexpr Setting kMask{.key = "mask",
+                               .type = Type::integer,
+                               .min = 0,
+                               .max = UINT32_MAX,
+                               .fallback = 0,
+                               .live = true,
+                               .help = "The bits whose change counts; 0 for any change."};
+inline constexpr auto kRecorder =
+    declare(kRecorded, kSamples, kDivider, kPretrigger, kStartOn, kStopOn, kLevel, kMask);
 
 // [axis.NAME]. The unit is read first, since the rest is measured in it.
 inline constexpr Setting kUnit{
@@ -86,8 +160,79 @@ inline constexpr Setting kEnableTimeout{
     .max = 3600,
     .fallback = 5,
     .help = "How long the encoder or the output may take to get ready."};
-inline constexpr auto kAxis =
-    declare(kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout, kEnableTimeout);
+inline constexpr Setting kModulo{.key = "modulo",
+                                 .unit = "unit",
+                                 .min = 1e-6,
+                                 .max = 1e9,
+                                 .optional = true,
+                                 .help =
+                                     "Makes it an endless rotary axis: positions repeat after "
+                                     "this, and a move takes the shorter way."};
+inline constexpr Setting kBacklash{
+    .key = "backlash",
+    .unit = "unit",
+    .min = 0,
+    .max = 1e6,
+    .fallback = 0,
+    .help = "The play between motor and load, which the motor takes up at each reversal."};
+inline constexpr auto kAxis = declare(kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout,
+                                      kEnableTimeout, kModulo, kBacklash);
+
+// [axis.NAME.brake]
+inline constexpr Setting kBrakeOutput{
+    .key = "output", .type = Type::port, .help = "The brake is released while this is on."};
+inline constexpr Setting kReleaseTime{.key = "release_time",
+                                      .unit = "s",
+                                      .min = 0,
+                                      .max = 10,
+                                      .fallback = 0.1,
+                                      .help = "How long it takes to open."};
+inline constexpr Setting kEngageTime{.key = "engage_time",
+                                     .unit = "s",
+                                     .min = 0,
+                                     .max = 10,
+                                     .fallback = 0.1,
+                                     .help = "How long it takes to hold."};
+inline constexpr auto kBrake = declare(kBrakeOutput, kReleaseTime, kEngageTime);
+
+// [axis.NAME.hall]
+inline constexpr const char* kOrders = "uvw|uwv|vuw|vwu|wuv|wvu";
+inline constexpr Setting kHallU{
+    .key = "u", .type = Type::input, .help = "On from 300 to 120 electrical degrees."};
+inline constexpr Setting kHallV{.key = "v", .type = Type::input, .help = "On from 60 to 240."};
+inline constexpr Setting kHallW{.key = "w", .type = Type::input, .help = "On from 180 to 360."};
+inline constexpr Setting kHallOrder{.key = "order",
+                                    .type = Type::choice,
+                                    .choices = kOrders,
+                                    .fallback = 0,
+                                    .live = true,
+                                    .help = "Which of those inputs really are u, v and w."};
+inline constexpr Setting kHallInverted{.key = "inverted",
+                                       .type = Type::boolean,
+                                       .fallback = 0,
+                                       .live = true,
+                                       .help = "All three are the other way up."};
+inline constexpr Setting kHallOffset{.key = "offset",
+                                     .unit = "rad",
+                                     .min = -kRadiansPerTurn,
+                                     .max = kRadiansPerTurn,
+                                     .fallback = 0,
+                                     .live = true,
+                                     .help = "How much later than that they switch, electrically."};
+inline constexpr auto kHall =
+    declare(kHallU, kHallV, kHallW, kHallOrder, kHallInverted, kHallOffset);
+
+// [axis.NAME.gantry]
+inline constexpr Setting kGantryLeader{
+    .key = "leader",
+    .type = Type::text,
+    .help = "The axis on the beam's other side, which takes the commands."};
+inline constexpr Setting kMaxSkew{.key = "max_skew",
+                                  .unit = "unit",
+                                  .min = 1e-9,
+                                  .max = 1e6,
+                                  .help = "What the frame bears; more is a fault."};
+inline constexpr auto kGantry = declare(kGantryLeader, kMaxSkew);
 
 // [axis.NAME.limits]
 inline constexpr Setting kMin{.key = "min",
@@ -162,11 +307,13 @@ inline constexpr auto kLimits =
             kFollowingError, kMinSwitch, kMaxSwitch);
 
 // [axis.NAME.motor]
-inline constexpr Setting kPolePairs{.key = "pole_pairs",
-                                    .type = Type::integer,
-                                    .min = 1,
-                                    .max = 500,
-                                    .help = "Half the number of magnet poles."};
+inline constexpr Setting kPolePairs{
+    .key = "pole_pairs",
+    .type = Type::integer,
+    .min = 1,
+    .max = 500,
+    .optional = true,
+    .help = "Half the number of magnet poles. Required, except for a brushed motor."};
 inline constexpr Setting kResistance{
     .key = "resistance",
     .unit = "ohm",
@@ -239,6 +386,33 @@ inline constexpr Setting kVelocityBandwidth{
 inline constexpr auto kEncoderRole =
     declare(kMaxBadFrames, kJumpVelocity, kMaxAge, kVelocityBandwidth);
 
+inline constexpr Setting kInverted{
+    .key = "inverted",
+    .type = Type::boolean,
+    .fallback = 0,
+    .live = true,
+    .help = "It counts backward. Set it only while the axis is off."};
+inline constexpr auto kEncoderWiring = declare(kInverted);
+
+inline constexpr Setting kLoadTravel{.key = "travel_per_rev",
+                                     .unit = "unit",
+                                     .min = 1e-9,
+                                     .max = 1e9,
+                                     .help =
+                                         "How far the load moves for one turn of this encoder; for "
+                                         "a scale, for its counts_per_rev."};
+inline constexpr Setting kLoadInverted{
+    .key = "inverted", .type = Type::boolean, .fallback = 0, .help = "It counts backward."};
+inline constexpr Setting kMaxDeviation{
+    .key = "max_deviation",
+    .unit = "unit",
+    .min = 1e-9,
+    .max = 1e9,
+    .optional = true,
+    .help =
+        "How far it and the motor's encoder may come apart. Default: a quarter of a motor turn."};
+inline constexpr auto kLoadEncoderRole = declare(kLoadTravel, kLoadInverted, kMaxDeviation);
+
 inline constexpr Setting kBridgePort{.key = "port", .type = Type::port, .help = "The bridge."};
 inline constexpr Setting kPhaseOffset{
     .key = "phase_offset",
@@ -246,6 +420,7 @@ inline constexpr Setting kPhaseOffset{
     .min = -kRadiansPerTurn,
     .max = kRadiansPerTurn,
     .optional = true,
+    .live = true,
     .help = "The rotor's electrical angle where an absolute encoder reads 0; in place of phasing."};
 inline constexpr Setting kCurrentLimit{.key = "current_limit",
                                        .unit = "A",
@@ -254,7 +429,22 @@ inline constexpr Setting kCurrentLimit{.key = "current_limit",
                                        .optional = true,
                                        .live = true,
                                        .help = "Limits the torque. Default: motor.peak_current."};
-inline constexpr auto kCommutationRole = declare(kBridgePort, kPhaseOffset, kCurrentLimit);
+inline constexpr Setting kDynamicBraking{
+    .key = "dynamic_braking",
+    .type = Type::boolean,
+    .fallback = 1,
+    .live = true,
+    .help = "A fault that switches the axis off shorts its windings until it stands."};
+inline constexpr Setting kPhaseOrder{.key = "phase_order",
+                                     .type = Type::choice,
+                                     .choices = kOrders,
+                                     .fallback = 0,
+                                     .live = true,
+                                     .help =
+                                         "The bridge's outputs that the motor's U, V and W are on. "
+                                         "Set it only while the axis is off."};
+inline constexpr auto kCommutationRole = declare(kBridgePort, kCurrentLimit, kDynamicBraking);
+inline constexpr auto kCommutationWiring = declare(kPhaseOffset, kPhaseOrder);
 
 inline constexpr Setting kHomeOffset{.key = "offset",
                                      .unit = "unit",
@@ -265,10 +455,18 @@ inline constexpr Setting kForgetOnDisable{
     .type = Type::boolean,
     .fallback = 0,
     .help = "For a stepper that can move while it is off: home after every enable."};
-inline constexpr auto kHomingRole = declare(kHomeOffset, kForgetOnDisable);
+inline constexpr Setting kHomingOrder{
+    .key = "order",
+    .type = Type::integer,
+    .min = -1000,
+    .max = 1000,
+    .fallback = 0,
+    .help = "Of axes that are told to home together, those with a lower order finish first."};
+inline constexpr auto kHomingRole = declare(kHomeOffset, kForgetOnDisable, kHomingOrder);
 
 enum Role : uint8_t {
   encoder,
+  load_encoder,
   trajectory,
   regulator,
   commutation,
@@ -284,14 +482,16 @@ struct RoleSpec {
   uint32_t kind;
   std::span<const pa_setting> settings = {};
   uint32_t features = 0;  // That a procedure must have.
+  std::span<const pa_setting> wiring = {};
 };
 
 // In the order of Role, which is also the order of creation.
 inline constexpr std::array<RoleSpec, kRoleCount> kRoles{{
-    {"encoder", PA_KIND_ENCODER, kEncoderRole},
+    {"encoder", PA_KIND_ENCODER, kEncoderRole, 0, kEncoderWiring},
+    {"load_encoder", PA_KIND_ENCODER, kLoadEncoderRole},
     {"trajectory", PA_KIND_TRAJECTORY},
     {"regulator", PA_KIND_REGULATOR},
-    {"commutation", PA_KIND_COMMUTATION, kCommutationRole},
+    {"commutation", PA_KIND_COMMUTATION, kCommutationRole, 0, kCommutationWiring},
     {"pulse", PA_KIND_PULSE},
     {"drive", PA_KIND_DRIVE},
     {"phasing", PA_KIND_PROCEDURE, {}, PA_PROCEDURE_PHASES},

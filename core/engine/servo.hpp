@@ -2,54 +2,119 @@
 // before it reaches the bridge.
 #pragma once
 
+#include <array>
+
 #include "core/engine/axis_tables.hpp"
+#include "core/engine/direct_control.hpp"
 #include "core/engine/fault.hpp"
-#include "polyaxis/position.hpp"
+#include "polyaxis/ports.hpp"
 
 namespace polyaxis {
 
+// The three letters of a choice such as "uwv", as indices.
+using PhaseOrder = std::array<uint8_t, 3>;
+inline constexpr std::array<PhaseOrder, 6> kPhaseOrders{
+    {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}}};
+
+class HallSensors {
+ public:
+  void attach(const std::array<Input, 3>& inputs) { inputs_ = inputs; }
+  void remap(PhaseOrder order, bool inverted, Angle offset) {
+    order_ = order;
+    flip_ = inverted ? 7 : 0;
+    offset_ = offset;
+  }
+
+  void sample();
+
+  // As wired, with u in the lowest bit.
+  [[nodiscard]] uint32_t levels() const { return levels_; }
+  [[nodiscard]] bool valid() const { return valid_; }
+  // The middle of the sector.
+  [[nodiscard]] Angle angle() const { return angle_; }
+
+ private:
+  std::array<Input, 3> inputs_;
+  PhaseOrder order_{};
+  uint32_t flip_ = 0;
+  Angle offset_ = 0;
+  uint32_t levels_ = 0;
+  Angle angle_ = 0;
+  bool valid_ = false;
+};
+
 class Servo {
  public:
-  Servo(const AxisTables& tables, const pa_bridge_v1& bridge);
+  Servo(const AxisTables& tables, const pa_bridge_v1& bridge, double period_s);
 
-  void limit_current(double current_a);
+  void limit_current(double current_a) {
+    torque_limit_nm_ = static_cast<float>(current_a) * nm_per_amp_;
+  }
+  void map_phases(PhaseOrder order) { order_ = order; }
+  void assume_phase(Angle offset) { phase_offset_ = offset; }
   void set_phase(Angle offset);
-  void forget_phase() { phased_ = false; }
+  void forget_phase() { phased_ = brushed_; }
   void reset_loops();
-  void switch_off();
+  // Takes over from the present torque, when the mode changes.
+  void hand_over() { regulator_.call<&pa_regulator_v1::reset>(torque_nm_); }
+  void switch_off(bool dynamic_braking);
 
-  // Reads the bridge at the start of the cycle.
-  Trouble sample();
-  Trouble regulate(const pa_setpoint& setpoint, float error_turns, Position position,
-                   float velocity_turns_s);
+  // Reads the bridge at the start of the cycle. Returns whether it has cut itself off.
+  bool sample();
+  Trouble regulate(const Demand& demand, Position position, float velocity_turns_s);
   // For phasing: drives a current along a fixed angle.
   Trouble force(Angle angle, float current_a);
 
   [[nodiscard]] bool phased() const { return phased_; }
   [[nodiscard]] Angle phase_offset() const { return phase_offset_; }
   [[nodiscard]] float torque_nm() const { return torque_nm_; }
+  [[nodiscard]] float torque_limit_nm() const { return torque_limit_nm_; }
+  [[nodiscard]] float nm_per_amp() const { return nm_per_amp_; }
   [[nodiscard]] float current_a() const { return current_a_; }
   [[nodiscard]] float peak_current_a() const { return highest_current_a_; }
+  [[nodiscard]] float duty() const { return duty_; }
   [[nodiscard]] float expected_turns_s2() const { return torque_nm_ * turns_s2_per_nm_; }
+  [[nodiscard]] bool braking() const { return braking_cycles_ > 0; }
+
+  [[nodiscard]] float largest_phase_a() const { return largest_phase_a_; }
+  // Of all phases together.
+  [[nodiscard]] float total_current_a() const { return total_current_a_; }
+  [[nodiscard]] float heat_a2_s() const { return static_cast<float>(heat_a2_s_); }
+  [[nodiscard]] float bus_voltage_v() const { return measured_.bus_voltage_v; }
+  [[nodiscard]] float temperature_c() const { return measured_.temperature_c; }
+
+  HallSensors halls;
 
  private:
-  Trouble commutate(Angle angle, float electrical_rad_s, float direct_current_a);
+  Trouble commutate(Angle angle, float electrical_rad_s, float direct_current_a,
+                    uint32_t flags = 0);
+  void brake_dynamically();
 
   const pa_bridge_v1& bridge_;
   Bound<pa_regulator_v1> regulator_;
   Bound<pa_commutation_v1> commutation_;
+  bool brushed_;
+  bool has_halls_;
   uint32_t pole_pairs_;
   float nm_per_amp_;
   float turns_s2_per_nm_;
+  float rated_a_;
   float rated_peak_a_;
+  float period_s_;
   float torque_limit_nm_ = 0;
+  PhaseOrder order_{0, 1, 2};
 
-  bool phased_ = false;
+  bool phased_;
   Angle phase_offset_ = 0;
   pa_bridge_sample measured_{};
   float torque_nm_ = 0;
   float current_a_ = 0;
   float highest_current_a_ = 0;
+  float duty_ = 0;
+  float largest_phase_a_ = 0;
+  float total_current_a_ = 0;
+  double heat_a2_s_ = 0;
+  uint32_t braking_cycles_ = 0;
 };
 
 }  // namespace polyaxis

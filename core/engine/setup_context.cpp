@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/engine/schema.hpp"
 #include "polyaxis/internal/values.hpp"
 
 namespace polyaxis {
@@ -59,24 +60,59 @@ const void* SetupContext::open_port(const Table& table, const char* key, const c
     source.complain(scope.path, key, "is missing; name a port");
     return nullptr;
   }
+  return std::string_view(type) == PA_INPUT ? open_input(scope, key, value->text)
+                                            : claim_port(scope, key, value->text, type);
+}
+
+const void* SetupContext::claim_port(const Scope& scope, const char* key, const char* name,
+                                     const char* type) {
   MessageBuffer buffer{};
   internal::TextWriter problem(buffer);
-  if (std::string_view(type) != PA_INPUT) {
-    for (const Claim& claim : claims_) {
-      if (std::string_view(claim.port) == value->text) {
-        problem << "the port " << value->text << " is already used by " << claim.path
-                << "; give each its own port";
-        source.complain(scope.path, key, problem.view());
-        return nullptr;
-      }
+  for (const Claim& claim : claims_) {
+    if (std::string_view(claim.port) == name) {
+      problem << "the port " << name << " is already used by " << claim.path
+              << "; give each its own port";
+      source.complain(scope.path, key, problem.view());
+      return nullptr;
     }
-    claims_.add(arena, value->text, scope.path);
   }
-  const void* const port = board->open_port({value->text, type, scope.axis, scope.path}, problem);
+  const void* const port = board->open_port({name, type, scope.axis, scope.path}, problem);
   if (port == nullptr) {
     source.complain(scope.path, key, problem.view());
+  } else {
+    claims_.add(arena, name, scope.path);
   }
   return port;
+}
+
+const pa_input_v1* SetupContext::open_input(const Scope& scope, const char* key,
+                                            std::string_view name) {
+  for (const FilteredInput& input : inputs) {
+    if (input.name == name) {
+      return &input.port;
+    }
+  }
+  const char* const kept_name = arena.dotted(name, "");
+  const void* const pin = claim_port(scope, key, kept_name, PA_INPUT);
+  if (pin == nullptr) {
+    return nullptr;
+  }
+  const Scope all{"input", "input"};
+  Table table(arena, all.child(arena, kept_name), schema::kInput);
+  table.read(source);
+  table.publish(dictionary);
+  FilteredInput& input =
+      inputs.add(arena, kept_name, *static_cast<const pa_input_v1*>(pin),
+                 table.boolean(schema::kInputInverted), table.boolean(schema::kInputFiltered));
+  dictionary.add_variable(all,
+                          Signal{.key = kept_name, .help = "An input, filtered."}.of(input.active));
+  return &input.port;
+}
+
+DigitalOutput* SetupContext::open_output(const Scope& scope, const char* key, const char* name) {
+  const void* const pin = claim_port(scope, key, name, PA_DIGITAL_OUTPUT);
+  return pin == nullptr ? nullptr
+                        : &outputs.add(arena, name, *static_cast<const pa_digital_output_v1*>(pin));
 }
 
 void SetupContext::complain(const Scope& scope, const char* key, const Reason& reason) {

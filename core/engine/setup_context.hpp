@@ -7,6 +7,7 @@
 #include "core/engine/arena.hpp"
 #include "core/engine/board.hpp"
 #include "core/engine/dictionary.hpp"
+#include "core/engine/digital_io.hpp"
 #include "core/engine/list.hpp"
 #include "core/engine/source.hpp"
 
@@ -49,6 +50,10 @@ class SetupContext {
   // Opens the port or input that a table's setting names. Null means that it has complained.
   const void* open_port(const Table& table, const char* key, const char* type);
 
+  // `scope` and `key` are what named it. Null means that it has complained.
+  const pa_input_v1* open_input(const Scope& scope, const char* key, std::string_view name);
+  DigitalOutput* open_output(const Scope& scope, const char* key, const char* name);
+
   void complain(const Scope& scope, const char* key, const Reason& reason);
   void warn(const Scope& scope, const char* key, const Reason& reason);
 
@@ -58,6 +63,9 @@ class SetupContext {
   Arena& arena;
   MachineSource& source;
   Dictionary dictionary;
+  List<FilteredInput> inputs;
+  List<DigitalOutput> outputs;
+  const pa_input_v1* emergency_stop = nullptr;
   Board* board = nullptr;
   uint32_t period_ns = 0;
   double bus_voltage_v = kNotANumber;
@@ -72,6 +80,8 @@ class SetupContext {
     void* self;
     const Instance* next;
   };
+
+  const void* claim_port(const Scope& scope, const char* key, const char* name, const char* type);
 
   List<Claim> claims_;
   const Instance* instances_ = nullptr;

@@ -33,6 +33,9 @@ class MachineSource {
   // A problem stops the machine from running; a warning does not. `key` may be empty.
   virtual void complain(const char* path, const char* key, std::string_view problem) = 0;
   virtual void warn(const char* path, const char* key, std::string_view warning) = 0;
+  // Of the saved settings: what they override, or, completing "the saved settings ...", why they
+  // cannot be used. Firmware has nobody to tell, and runs with its axes locked instead.
+  virtual void tell_of_store(std::string_view /*text*/, bool /*is_problem*/) {}
   [[nodiscard]] virtual size_t problem_count() const = 0;
 
  protected:

@@ -86,6 +86,9 @@ void MachineFile::conclude() {
   for (const std::string& warning : std::exchange(warnings_, {})) {
     spdlog::warn("{}", printable(warning));
   }
+  for (const std::string& saved : std::exchange(saved_values_, {})) {
+    spdlog::info("saved: {}", printable(saved));
+  }
 }
 
 bool MachineFile::has(const char* path) { return ask(path) != nullptr; }
@@ -176,6 +179,15 @@ void MachineFile::complain(const char* path, const char* key, std::string_view p
 
 void MachineFile::warn(const char* path, const char* key, std::string_view warning) {
   warnings_.push_back(located(nearest_place(dotted(path, key)), dotted(path, key), warning));
+}
+
+void MachineFile::tell_of_store(std::string_view text, bool is_problem) {
+  if (is_problem) {
+    ++problem_count_;
+    problems_.emplace(Place{}.rank(), fmt::format("--state: the saved settings {}", text));
+  } else {
+    saved_values_.emplace_back(text);
+  }
 }
 
 // Notes each key on the way as one that belongs there.

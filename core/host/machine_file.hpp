@@ -34,6 +34,7 @@ class MachineFile final : public MachineSource {
   void skip(const char* path) override;
   void complain(const char* path, const char* key, std::string_view problem) override;
   void warn(const char* path, const char* key, std::string_view warning) override;
+  void tell_of_store(std::string_view text, bool is_problem) override;
   [[nodiscard]] size_t problem_count() const override { return problem_count_; }
 
  private:
@@ -59,6 +60,7 @@ class MachineFile final : public MachineSource {
   std::set<std::pair<uint64_t, std::string>> problems_;
   size_t problem_count_ = 0;  // With repeats.
   std::vector<std::string> warnings_;
+  std::vector<std::string> saved_values_;
 };
 
 }  // namespace polyaxis

@@ -70,6 +70,11 @@ size_t Run::collect_faults() {
   for (pa_fault fault{}; channel_.next_fault(fault);) {
     std::array<char, 512> text{};
     channel_.explain(fault.reason, fault.axis, text);
+    if (fault.severity == PA_SEVERITY_WARNING) {
+      spdlog::warn("{} at {:.4f} s: {}: {}", channel_.axis_name(fault.axis),
+                   static_cast<double>(fault.time_ns) / 1e9, fault.name, text.data());
+      continue;
+    }
     faults_.push_back(
         {static_cast<double>(fault.time_ns) / 1e9, fault.axis, fault.name, text.data()});
     spdlog::error("{} faulted at {:.4f} s: {}: {}", channel_.axis_name(fault.axis),

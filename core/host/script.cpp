@@ -67,6 +67,9 @@ Script::Script(std::string_view text, std::string origin, const Interpreter& int
   if (!problems.empty()) {
     throw BadInput(problems);
   }
+  if (lines_.empty()) {
+    spdlog::warn("{}: has no commands", printable(origin_));
+  }
 }
 
 bool Script::run(Run& run, std::ostream& out, const Watch& watch) const {
@@ -88,6 +91,9 @@ bool Script::run(Run& run, std::ostream& out, const Watch& watch) const {
       }
       run.tick();
       status = interpreter_.progress();
+      if (status.state == PA_LINE_RUNNING && *status.text != '\0') {
+        out << status.text << '\n';
+      }
     }
     if (faulted()) {
       log(spdlog::level::err, "an axis faulted, so the script ends here");

@@ -65,6 +65,9 @@ class Transcript final : public MachineSource {
   void warn(const char* path, const char* key, std::string_view warning) override {
     source_.warn(path, key, warning);
   }
+  void tell_of_store(std::string_view text, bool is_problem) override {
+    source_.tell_of_store(text, is_problem);
+  }
   [[nodiscard]] size_t problem_count() const override { return source_.problem_count(); }
 
  private:

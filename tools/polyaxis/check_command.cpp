@@ -11,9 +11,9 @@ using schema::Role;
 
 void print_names(const Machine& machine) {
   for (const Entry* const entry : machine.dictionary().entries()) {
-    std::cout << fmt::format(
-        "{:<40} {:<10} {:<9} {}\n", entry->name, unit_text(*entry->setting, entry->axis_unit),
-        entry->writer != nullptr ? "settable" : "read-only", entry->setting->help);
+    std::cout << fmt::format("{:<40} {:<10} {:<9} {}\n", entry->name,
+                             unit_text(*entry->setting, entry->axis_unit),
+                             entry->writable() ? "settable" : "read-only", entry->setting->help);
   }
 }
 
@@ -60,7 +60,7 @@ void print_stage(const Machine& machine, std::string_view stage,
 void print_schedule(const Machine& machine) {
   std::cout << fmt::format("\nevery {} us ({:g} Hz), in this order:\n", machine.period_ns() / 1e3,
                            1e9 / machine.period_ns());
-  print_stage(machine, "inputs", {schema::encoder});
+  print_stage(machine, "inputs", {schema::encoder, schema::load_encoder});
   for (const PluginSlot& fieldbus : machine.fieldbuses()) {
     print_step("commands", fieldbus.settings().scope().name, fieldbus, {}, "");
   }

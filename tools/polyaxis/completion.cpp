@@ -21,7 +21,7 @@ void add_names(const Dictionary& dictionary, std::string_view typed, bool only_s
                Words& words) {
   for (const Entry* const entry : dictionary.entries()) {
     const std::string name = entry->name + std::string(" ");
-    if (entry->writer != nullptr || !only_settable) {
+    if (entry->writable() || !only_settable) {
       words.insert(name.substr(0, std::min(name.find('.', typed.size()), name.size() - 1) + 1));
     }
   }
@@ -36,14 +36,14 @@ Words words_after(const std::vector<std::string>& before, std::string_view typed
   };
   if (before.empty()) {
     add_choices(verbs, words);
-  } else if (!verb_is("get|set|expect")) {
-    const bool assigns =
-        verb_is("move|jog|start") && !(before.size() > 1 && internal::same_word(before[1], "home"));
+  } else if (!verb_is("get|set|expect|record")) {
+    const bool assigns = verb_is("move|jog|start|velocity|torque") &&
+                         !(before.size() > 1 && internal::same_word(before[1], "home"));
     for (const AxisTables& axis : machine.axes()) {
       words.insert(axis.scope.name + std::string(assigns ? "=" : " "));
     }
     add_choices(assigns ? (verb_is("start") ? "home" : "") : "all", words);
-  } else if (before.size() == 1) {
+  } else if (before.size() == 1 || verb_is("record")) {
     add_names(machine.dictionary(), typed, verb_is("set"), words);
   } else if (const Entry* const entry = machine.dictionary().find(before[1]);
              entry != nullptr && !verb_is("get")) {

@@ -40,10 +40,18 @@ PluginCatalog load_plugins(const Options& options) {
   return catalog;
 }
 
-LoadedMachine::LoadedMachine(const Options& options)
+std::span<Board* const> LoadedMachine::prepare_boards(const Options& options, bool may_save) {
+  if (options.state) {
+    simulator_.keep_parameters_in(state_.emplace(*options.state, may_save).port);
+  }
+  return boards_;
+}
+
+LoadedMachine::LoadedMachine(const Options& options, bool may_save)
     : catalog_(load_plugins(options)),
       controller_(read_text_file(options.machine, "a machine file", MachineFile::kMaxBytes),
-                  origin_of(options.machine), options.overrides, catalog_, boards_),
+                  origin_of(options.machine), options.overrides, catalog_,
+                  prepare_boards(options, may_save)),
       interpreter_(machine(), catalog_),
       title_(machine().name() != nullptr
                  ? machine().name()

@@ -7,6 +7,7 @@
 #include "boards/sim/sim_board.hpp"
 #include "core/host/controller.hpp"
 #include "core/host/script.hpp"
+#include "core/host/state_directory.hpp"
 #include "tools/polyaxis/options.hpp"
 
 namespace polyaxis::cli {
@@ -19,7 +20,7 @@ PluginCatalog load_plugins(const Options& options);
 
 class LoadedMachine {
  public:
-  explicit LoadedMachine(const Options& options);
+  explicit LoadedMachine(const Options& options, bool may_save = false);
 
   [[nodiscard]] Machine& machine() { return controller_.machine(); }
   [[nodiscard]] const Controller& controller() const { return controller_; }
@@ -31,7 +32,10 @@ class LoadedMachine {
   [[nodiscard]] const std::string& title() const { return title_; }
 
  private:
+  std::span<Board* const> prepare_boards(const Options& options, bool may_save);
+
   PluginCatalog catalog_;
+  std::optional<StateDirectory> state_;
   sim::SimBoard simulator_;
   rzt1::PaperBoard rzt1_;
   std::array<Board*, 2> boards_{&simulator_, &rzt1_};

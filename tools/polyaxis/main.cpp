@@ -26,6 +26,8 @@ void declare_options(CLI::App& app, Options& options) {
   CLI::App* const check = app.add_subcommand("check", "Validate a machine, and print its schedule");
   add_machine_options(*check, options);
   check->add_option("--script", options.script, "Validate this script too")->type_name("FILE");
+  check->add_option("--state", options.state, "Apply the settings that are saved there")
+      ->type_name("DIR");
   check->add_flag("--names", options.names, "List every setting and signal instead");
 
   CLI::App* const run =
@@ -33,6 +35,7 @@ void declare_options(CLI::App& app, Options& options) {
   add_machine_options(*run, options);
   run->add_option("--script", options.script, "Run these commands (- is standard input), then exit")
       ->type_name("FILE");
+  run->add_option("--state", options.state, "Where saved settings live")->type_name("DIR");
   run->add_flag("--fast", options.fast, "Simulated time, as fast as it goes");
   CLI::Option* const trace =
       run->add_option("--trace", options.trace, "Record to a .csv or .vcd file")->type_name("FILE");

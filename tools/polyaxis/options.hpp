@@ -17,6 +17,7 @@ struct Options {
   bool names = false;
 
   std::optional<std::string> script;
+  std::optional<std::string> state;
   bool fast = false;
   std::optional<std::string> trace;
   std::vector<std::string> signals;

@@ -20,10 +20,11 @@ using Json = nlohmann::ordered_json;
 std::vector<pa_setting> settings_of(const pa_plugin_v1& plugin) {
   std::vector<pa_setting> settings(plugin.settings, plugin.settings + plugin.setting_count);
   for (const schema::RoleSpec& role : schema::kRoles) {
-    if (role.kind == plugin.kind &&
+    if (role.kind == plugin.kind && &role != &schema::kRoles[schema::load_encoder] &&
         (role.features == 0 ||
          (static_cast<const pa_procedure_v1*>(plugin.table)->features & role.features) != 0)) {
       settings.insert(settings.end(), role.settings.begin(), role.settings.end());
+      settings.insert(settings.end(), role.wiring.begin(), role.wiring.end());
     }
   }
   return settings;

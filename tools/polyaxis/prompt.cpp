@@ -27,10 +27,14 @@ home AXES                               homes and waits
 move x=100 y=20                         moves in a straight line and waits
 start x=100, start home x               the same without waiting
 jog x=20                                runs at that speed
+velocity x=20, torque x=0.1             a servo's other two modes
 stop AXES, abort AXES                   brakes normally or hard, also while a command waits
 wait AXES, wait 0.5 s                   until at rest, or for that long
 get NAME, set NAME VALUE                Tab completes the names
 expect NAME VALUE [within TOLERANCE]
+changes, save                           lists the changed settings; stores them
+history                                 the faults and warnings, oldest first
+record NAMES, record off, play          the recorder
 quit, Ctrl-D or Ctrl-C                  brakes, switches off and leaves
 )";
 
@@ -178,6 +182,9 @@ class Prompt {
       run_.tick();
       status = interpreter_.progress();
       run_.collect_faults();
+      if (status.state == PA_LINE_RUNNING && *status.text != '\0') {
+        std::cout << status.text << std::endl;
+      }
       if (status.state == PA_LINE_RUNNING && (run_.in_real_time() || ticks % 4096 == 0)) {
         take_typed_ahead();
       }

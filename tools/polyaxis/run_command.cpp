@@ -106,7 +106,7 @@ bool has_fault(const Machine& machine) {
 }  // namespace
 
 ExitStatus run_machine(const Options& options) {
-  LoadedMachine loaded(options);
+  LoadedMachine loaded(options, true);
   Machine& machine = loaded.machine();
   if (std::string_view(machine.board_name()) == rzt1::kBoardName) {
     throw BadInput(

@@ -36,10 +36,30 @@ void print_page() {
   print_table("`[axis.NAME]`", {schema::kAxisUnit, schema::kAxis});
   print_table("`[axis.NAME.limits]`", {schema::kLimits});
   print_table("`[axis.NAME.motor]`", {schema::kMotor});
+  print_table("`[axis.NAME.brake]`", {schema::kBrake});
+  print_table("`[axis.NAME.hall]`", {schema::kHall});
+  print_table("`[axis.NAME.gantry]`", {schema::kGantry});
   for (const schema::RoleSpec& role : schema::kRoles) {
     if (!role.settings.empty()) {
-      print_table(fmt::format("`[axis.NAME.{}]`, with any plugin", role.key), {role.settings});
+      print_table(fmt::format("`[axis.NAME.{}]`, with any plugin", role.key),
+                  {role.settings, role.wiring});
     }
+  }
+
+  print_table("`[input.NAME]`", {schema::kInput});
+  print_table("`[recorder]`", {schema::kRecorder});
+  std::cout << "\n### `[axis.NAME.interlocks]`\nEach is a table with a live `reaction` (ignore, "
+               "warn, stop, abort or off), a live "
+               "`time`, and perhaps\na live `limit` or a list of `inputs`.\n\n| interlock | "
+               "reaction | time | takes | meaning |\n"
+               "| --- | --- | --- | --- | --- |\n";
+  for (const InterlockSpec& spec : kInterlocks) {
+    const std::string takes = spec.unit != nullptr ? fmt::format("`limit` in {}", spec.unit)
+                                                   : (spec.watches_inputs() ? "`inputs`" : "");
+    std::cout << fmt::format(
+        "| `{}` | {} | {} s | {} | {} |\n", fault_name(spec.fault),
+        internal::choice_name(spec.settings()[0].choices, static_cast<uint32_t>(spec.reaction)),
+        spec.time_s, takes, spec.limit_help);
   }
 
   std::cout << "\n## The plugins\n";
@@ -52,6 +72,7 @@ void print_page() {
 
   std::cout << "\n## The simulator\n";
   print_table("`[sim]`", {sim::kWorld});
+  print_table("`[sim.inputs.NAME]`", {sim::kButton});
   print_table("`[sim.NAME]`, for any axis", {sim::kEveryAxis});
   print_table("`[sim.NAME]`, for a servo", {sim::kServo}, "Also every key of `[axis.NAME.motor]`.");
   print_table("`[sim.NAME]`, for a stepper", {sim::kStepper},
@@ -71,7 +92,7 @@ void print_page() {
                                resource.help);
     }
   }
-  print_table("`[rzt1.inputs.NAME]`", {rzt1::kInput});
+  print_table("`[rzt1.inputs.NAME]` and `[rzt1.outputs.NAME]`", {rzt1::kInput});
 }
 
 }  // namespace

@@ -76,6 +76,8 @@ void Bridge::sample(pa_bridge_sample& sample) {
   }
   sample.bus_voltage_v = static_cast<float>(at<uint16_t>(results_ + 6)) * volts_per_count_;
 
+  sample.temperature_c = static_cast<float>(kNotANumber);
+
   const uint32_t status = at<uint16_t>(fault_register_);
   if ((status & kFaultFlag) != 0) {
     // Software does not rely on the cut-off. And the outputs would come back with the flag, which

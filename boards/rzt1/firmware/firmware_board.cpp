@@ -37,12 +37,18 @@ const void* FirmwareBoard::open_port(const PortRequest& request, internal::TextW
       spi = &arena.make<SpiMaster>(wiring, *connection);
       return &spi->port;
     case Unit::flash:
-      return &arena.make<SerialFlash>(wiring).port;
+      return &arena.make<SerialFlash>(wiring, uint32_t{0}, kFlashSectors).port;
+    case Unit::output:
+      return &outputs_.add(arena, *connection).port;
     case Unit::shared_memory:
       return &arena.make<M3Memory>(wiring).port;
     default:
       return &arena.make<InputPin>(*connection).port;
   }
+}
+
+const pa_flash_v1* FirmwareBoard::parameter_flash() {
+  return &arena_->make<SerialFlash>(wiring, kFlashSectors, uint32_t{2}).port;
 }
 
 void FirmwareBoard::start() {
@@ -65,6 +71,9 @@ void FirmwareBoard::begin_cycle() {
 }
 
 void FirmwareBoard::switch_off() {
+  for (const OutputPin& output : outputs_) {
+    output.set(false);
+  }
   for (Bridge* const bridge : bridges_) {
     if (bridge != nullptr) {
       bridge->switch_off();

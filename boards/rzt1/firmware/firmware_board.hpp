@@ -17,6 +17,7 @@ class FirmwareBoard final : public Board {
   [[nodiscard]] const char* name() const override { return kBoardName; }
   void set_up(SetupContext& context, std::span<const AxisTables> axes) override;
   const void* open_port(const PortRequest& request, internal::TextWriter& problem) override;
+  const pa_flash_v1* parameter_flash() override;
   void begin_cycle() override;
   void switch_off() override;
 
@@ -32,6 +33,7 @@ class FirmwareBoard final : public Board {
 
  private:
   Arena* arena_ = nullptr;
+  List<OutputPin> outputs_;
   PwmChannel gpt_{};
   std::array<Bridge*, 2> bridges_{};
 };

@@ -69,4 +69,22 @@ class InputPin {
   bool active_low_;
 };
 
+class OutputPin {
+ public:
+  explicit OutputPin(const Connection& connection)
+      : pin_(connection.pins[0]), active_low_(connection.active_low) {
+    make_output(pin_, active_low_);
+  }
+
+  void set(bool on) const { write_pin(pin_, on != active_low_); }
+
+  const pa_digital_output_v1 port{sizeof(pa_digital_output_v1), this, [](void* self, uint32_t on) {
+                                    instance<OutputPin>(self).set(on != 0);
+                                  }};
+
+ private:
+  Pin pin_;
+  bool active_low_;
+};
+
 }  // namespace polyaxis::rzt1

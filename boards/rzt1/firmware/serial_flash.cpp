@@ -52,9 +52,9 @@ bool is_writing() { return (transfer(kReadStatus, kNoAddress, kReadsByte) & 1U) 
 
 }  // namespace
 
-SerialFlash::SerialFlash(const Wiring& wiring)
+SerialFlash::SerialFlash(const Wiring& wiring, uint32_t first_sector, uint32_t sectors)
     : port{sizeof(pa_flash_v1),
-           kFlashSectors * static_cast<uint32_t>(wiring.values().integer(kFlashSector)),
+           sectors * static_cast<uint32_t>(wiring.values().integer(kFlashSector)),
            static_cast<uint32_t>(wiring.values().integer(kFlashSector)),
            this,
            [](void* /*self*/) -> uint32_t { return is_writing() ? 1 : 0; },
@@ -67,7 +67,8 @@ SerialFlash::SerialFlash(const Wiring& wiring)
            [](void* self, uint32_t offset, uint8_t* bytes, uint32_t count) {
              return instance<SerialFlash>(self).read(offset, {bytes, count});
            }},
-      start_(static_cast<uint32_t>(wiring.values().integer(kFlashOffset))),
+      start_(static_cast<uint32_t>(wiring.values().integer(kFlashOffset)) +
+             first_sector * port.sector_bytes),
       erase_command_(static_cast<uint8_t>(wiring.values().integer(kFlashErase))) {
   change_bits<uint32_t>(kSpibscDrcr, 0, 1U << 24U);  // Release the chip select.
   await_end();

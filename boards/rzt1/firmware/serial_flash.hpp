@@ -10,7 +10,8 @@ namespace polyaxis::rzt1 {
 
 class SerialFlash {
  public:
-  explicit SerialFlash(const Wiring& wiring);
+  // The sectors count from rzt1.flash_offset.
+  SerialFlash(const Wiring& wiring, uint32_t first_sector, uint32_t sectors);
 
   const pa_flash_v1 port;
 

@@ -1,145 +1,236 @@
-// Field-oriented control of a surface-magnet motor. The transforms keep amplitudes, so a current
-// on the q axis equals the peak phase current.
-#include <algorithm>
+// Commutation of a three-phase surface-magnet motor. Its four plugins are one class that starts in
+// different modes, so that the mode can change while the motor runs.
+#include <array>
 #include <cmath>
+#include <utility>
 
-#include "polyaxis/plugin.hpp"
+#include "../common/current_loop.hpp"
+#include "transforms.hpp"
 
-namespace polyaxis {
+namespace polyaxis::commutations {
 namespace {
 
-constexpr float kRootThird = std::numbers::inv_sqrt3_v<float>;
-constexpr float kHalfRootThree = std::numbers::sqrt3_v<float> / 2;
+enum class Mode : uint8_t { current, voltage, six_step, phases, angle };
 
-// In the frame that turns with the rotor: along its flux, and across it.
-struct RotorVector {
-  float d = 0;
-  float q = 0;
-};
-
-// Clarke, then Park.
-RotorVector to_rotor(const float* phases, SinCos angle) {
-  const float alpha = (2 * phases[0] - phases[1] - phases[2]) * (1.0F / 3);
-  const float beta = (phases[1] - phases[2]) * kRootThird;
-  return {alpha * angle.cos + beta * angle.sin, beta * angle.cos - alpha * angle.sin};
+constexpr Setting mode_setting(Mode fallback) {
+  return {.key = "mode",
+          .type = Type::choice,
+          .choices = "current|voltage|six_step|phases|angle",
+          .fallback = static_cast<double>(fallback),
+          .live = true,
+          .help =
+              "Current loops; the voltage that the motor's data predict; that at the Hall sensors' "
+              "angle; or the "
+              "host's own phase voltages, or voltage and angle."};
 }
 
-// Space-vector PWM: centring the three phases between the rails gives 15 % more voltage than sines.
-void to_duties(RotorVector bus_fraction, SinCos angle, float* duty) {
-  const float a = bus_fraction.d * angle.cos - bus_fraction.q * angle.sin;
-  const float beta = bus_fraction.d * angle.sin + bus_fraction.q * angle.cos;
-  const float b = kHalfRootThree * beta - 0.5F * a;
-  const float c = -a - b;
-  const float centre = 0.5F - 0.5F * (std::max({a, b, c}) + std::min({a, b, c}));
-  duty[0] = a + centre;
-  duty[1] = b + centre;
-  duty[2] = c + centre;
-}
-
-class Foc : public Commutation {
+class ThreePhase : public Commutation {
  public:
-  static constexpr const char* kName = "foc";
-  static constexpr const char* kSummary = "Field-oriented current control with space-vector PWM.";
-
-  static constexpr Setting kBandwidth{
-      .key = "bandwidth",
-      .unit = "Hz",
-      .min = 1,
-      .max = 1e5,
-      .optional = true,
-      .live = true,
-      .help = "Of the current loops. Default: a twenty-fifth of the cycle rate."};
-  static constexpr Setting kMaxModulation{
-      .key = "max_modulation",
-      .min = 0.1,
-      .max = 0.99,
-      .fallback = 0.95,
-      .live = true,
-      .help = "The share of the bus voltage to use; the rest leaves time to sample currents."};
-  static constexpr auto kSettings = declare(kBandwidth, kMaxModulation);
-
-  explicit Foc(Setup& setup)
-      : period_s_(setup.period_s()),
-        resistance_ohm_(setup.axis_number("motor.resistance")),
-        inductance_h_(static_cast<float>(setup.axis_number("motor.inductance"))),
-        amps_per_nm_(static_cast<float>(1 / setup.axis_number("motor.torque_constant"))),
+  explicit ThreePhase(Setup& setup)
+      : winding_(setup),
         flux_wb_(static_cast<float>(setup.axis_number("motor.torque_constant") /
                                     (1.5 * setup.axis_number("motor.pole_pairs")))),
-        // The voltage acts from one period on, for one period.
-        lead_turns_per_rad_s_(static_cast<float>(1.5 * period_s_ / kRadiansPerTurn)) {
-    if (const Reason refusal = retune(setup); refusal.text != nullptr) {
-      setup.refuse(kBandwidth, refusal.text, refusal.value, refusal.limit);
+        has_halls_(setup.axis_number("hall") > 0) {
+    const std::array<const char*, 3> keys{"voltage_u", "voltage_v", "voltage_w"};
+    for (size_t phase = 0; phase < keys.size(); ++phase) {
+      setup.publish(
+          {.key = keys[phase], .unit = "V", .writable = true, .help = "For the mode phases."},
+          host_phase_v_[phase]);
+    }
+    setup.publish({.key = "voltage", .unit = "V", .writable = true, .help = "For the mode angle."},
+                  host_voltage_v_);
+    setup.publish(
+        {.key = "angle", .unit = "rad", .writable = true, .help = "Electrical, for that mode."},
+        host_angle_rad_);
+    if (const Reason refusal = choose_mode(setup); refusal.text != nullptr) {
+      setup.refuse(mode_setting({}), refusal.text);
     }
   }
 
-  // The PI's zero cancels the winding's pole, which leaves an integrator and the delay.
   Reason retune(Settings& settings) {
-    const double bandwidth_hz = settings.derive(kBandwidth, 0.04 / period_s_);
-    if (const double highest_hz = 0.1 / period_s_; bandwidth_hz > highest_hz) {
-      return {"{value} Hz would ring at this machine.period; give at most {limit} Hz", bandwidth_hz,
-              highest_hz};
-    }
-    const double bandwidth_rad_s = bandwidth_hz * kRadiansPerTurn;
-    volts_per_amp_ = static_cast<float>(bandwidth_rad_s) * inductance_h_;
-    volts_per_amp_cycle_ = static_cast<float>(bandwidth_rad_s * resistance_ohm_ * period_s_);
-    max_bus_fraction_ = static_cast<float>(settings.number(kMaxModulation)) * kRootThird;
-    return {};
+    const Reason refusal = winding_.retune(settings);
+    return refusal.text != nullptr ? refusal : choose_mode(settings);
   }
 
-  void reset() { integral_v_ = {}; }
+  void reset() {
+    integral_v_ = predicted_a_ = carry_v_ = voltage_v_ = {};
+    host_phase_v_ = {};
+    host_voltage_v_ = 0;
+    last_mode_ = mode_;
+  }
 
   Outputs step(const Inputs& in) {
+    // Phasing needs its field where it asks for it.
+    const bool forced = (in.flags & PA_COMMUTATION_FORCED) != 0;
+    const Mode mode = forced && mode_ != Mode::current ? Mode::voltage : mode_;
     const RotorVector current_a = to_rotor(in.phase_current_a, sin_cos(in.electrical_angle));
-    const RotorVector error_a{in.direct_current_a - current_a.d,
-                              in.torque_nm * amps_per_nm_ - current_a.q};
-    const RotorVector integral_v{integral_v_.d + volts_per_amp_cycle_ * error_a.d,
-                                 integral_v_.q + volts_per_amp_cycle_ * error_a.q};
-    const float speed = in.electrical_velocity_rad_s;
-    RotorVector voltage_v{
-        volts_per_amp_ * error_a.d + integral_v.d - speed * inductance_h_ * current_a.q,
-        volts_per_amp_ * error_a.q + integral_v.q +
-            speed * (inductance_h_ * current_a.d + flux_wb_)};
-
     const float bus_v = std::max(in.bus_voltage_v, kLowestBusV);
-    const float max_v = bus_v * max_bus_fraction_;
-    if (voltage_v.d * voltage_v.d + voltage_v.q * voltage_v.q > max_v * max_v) {
-      voltage_v = saturate(voltage_v, max_v, current_a);
-    } else {
-      integral_v_ = integral_v;
+    const float max_v = bus_v * winding_.max_modulation * kRootThird;
+    // The voltage acts from one period on, for one period.
+    Angle angle = in.electrical_angle + to_angle(in.electrical_velocity_rad_s * winding_.period_s *
+                                                 (1.5F / kRadiansPerTurnF));
+    const bool is_new_mode = std::exchange(last_mode_, mode) != mode;
+    if (is_new_mode) {
+      hand_over(current_a, angle, forced);
     }
 
-    Outputs out{.duty = {}, .torque_current_a = current_a.q};
+    RotorVector voltage_v;
+    if (mode >= Mode::phases) {
+      voltage_v = host_voltage(angle);
+    } else {
+      voltage_v = mode == Mode::current ? regulate(in, current_a) : predict(in);
+      // What the new mode would change at once, it changes over some milliseconds.
+      carry_v_ = is_new_mode ? RotorVector{voltage_v_.d - voltage_v.d, voltage_v_.q - voltage_v.q}
+                             : carry_v_;
+      if (carry_v_.d != 0 || carry_v_.q != 0) {
+        voltage_v = {voltage_v.d + carry_v_.d, voltage_v.q + carry_v_.q};
+        const float kept = std::abs(carry_v_.d) + std::abs(carry_v_.q) < 1e-4F
+                               ? 0
+                               : 1 - winding_.share_per_cycle / 100;
+        carry_v_ = {carry_v_.d * kept, carry_v_.q * kept};
+      }
+    }
+    if (voltage_v.d * voltage_v.d + voltage_v.q * voltage_v.q > max_v * max_v) {
+      voltage_v = saturate(voltage_v, max_v, current_a);
+    }
+    voltage_v_ = voltage_v;
+
+    Outputs out{.duty = {}, .torque_current_a = current_a.q, .failure = nullptr};
+    if (mode == Mode::six_step) {
+      angle = in.hall_angle;
+      out.failure = (in.flags & PA_COMMUTATION_HALLS_VALID) != 0
+                        ? nullptr
+                        : "its Hall sensors all read alike; check their cable and their supply";
+    }
     const float per_bus = 1 / bus_v;
-    to_duties({voltage_v.d * per_bus, voltage_v.q * per_bus},
-              sin_cos(in.electrical_angle + to_angle(speed * lead_turns_per_rad_s_)), out.duty);
+    to_duties({voltage_v.d * per_bus, voltage_v.q * per_bus}, sin_cos(angle), out.duty);
     return out;
   }
 
  private:
-  static constexpr float kLowestBusV = 0.5F;
-
-  // The d axis comes first, since it keeps the field where it belongs. Against wind-up, the
-  // integrals take the values that they would have in steady state at the present current.
-  RotorVector saturate(RotorVector voltage_v, float max_v, RotorVector current_a) {
-    const auto resistance_ohm = static_cast<float>(resistance_ohm_);
-    integral_v_ = {resistance_ohm * current_a.d, resistance_ohm * current_a.q};
-    const float d = limited(voltage_v.d, max_v);
-    return {d, limited(voltage_v.q, std::sqrt(max_v * max_v - d * d))};
+  Reason choose_mode(const Settings& settings) {
+    const auto mode = static_cast<Mode>(settings.integer(mode_setting({})));
+    if (mode == Mode::six_step && !has_halls_) {
+      return {"six-step needs Hall sensors; give the axis a hall table"};
+    }
+    mode_ = mode;
+    return {};
   }
 
-  double period_s_;
-  double resistance_ohm_;
-  float inductance_h_;
-  float amps_per_nm_;
+  [[nodiscard]] RotorVector coupling_v(const Inputs& in, RotorVector current_a) const {
+    const float speed = in.electrical_velocity_rad_s;
+    return {-speed * winding_.inductance_h * current_a.q,
+            speed * (winding_.inductance_h * current_a.d + flux_wb_)};
+  }
+
+  RotorVector regulate(const Inputs& in, RotorVector current_a) {
+    const RotorVector error_a{in.direct_current_a - current_a.d,
+                              in.torque_nm * winding_.amps_per_nm - current_a.q};
+    integral_v_ = {integral_v_.d + winding_.volts_per_amp_cycle * error_a.d,
+                   integral_v_.q + winding_.volts_per_amp_cycle * error_a.q};
+    const RotorVector coupling = coupling_v(in, current_a);
+    return {winding_.volts_per_amp * error_a.d + integral_v_.d + coupling.d,
+            winding_.volts_per_amp * error_a.q + integral_v_.q + coupling.q};
+  }
+
+  // The same loop around a model of the winding, so the torque responds alike with no measurement.
+  RotorVector predict(const Inputs& in) {
+    const RotorVector error_a{in.direct_current_a - predicted_a_.d,
+                              in.torque_nm * winding_.amps_per_nm - predicted_a_.q};
+    const RotorVector coupling = coupling_v(in, predicted_a_);
+    const RotorVector voltage_v{
+        winding_.volts_per_amp * error_a.d + winding_.resistance_ohm * predicted_a_.d + coupling.d,
+        winding_.volts_per_amp * error_a.q + winding_.resistance_ohm * predicted_a_.q + coupling.q};
+    predicted_a_ = {predicted_a_.d + winding_.share_per_cycle * error_a.d,
+                    predicted_a_.q + winding_.share_per_cycle * error_a.q};
+    return voltage_v;
+  }
+
+  [[nodiscard]] RotorVector host_voltage(Angle frame) const {
+    if (mode_ == Mode::phases) {
+      return to_rotor(host_phase_v_.data(), sin_cos(frame));
+    }
+    const SinCos along = sin_cos(to_angle(host_angle_rad_ / kRadiansPerTurnF) - frame);
+    return {host_voltage_v_ * along.cos, host_voltage_v_ * along.sin};
+  }
+
+  // The host's modes begin with the voltage that is there.
+  void hand_over(RotorVector current_a, Angle angle, bool forced) {
+    predicted_a_ = current_a;
+    integral_v_ = {winding_.resistance_ohm * current_a.d, winding_.resistance_ohm * current_a.q};
+    if (forced) {
+      return;
+    }
+    std::array<float, 3> duty{};
+    to_duties(voltage_v_, sin_cos(angle), duty.data());
+    const float mean = (duty[0] + duty[1] + duty[2]) / 3;
+    host_phase_v_ = {duty[0] - mean, duty[1] - mean, duty[2] - mean};
+    host_voltage_v_ = std::sqrt(voltage_v_.d * voltage_v_.d + voltage_v_.q * voltage_v_.q);
+    host_angle_rad_ = static_cast<float>(angle + angle_of(voltage_v_.d, voltage_v_.q)) *
+                      (kRadiansPerTurnF / 4294967296.0F);
+  }
+
+  // The d axis comes first, since it keeps the field where it belongs. Against wind-up, the state
+  // becomes that of the present current.
+  RotorVector saturate(RotorVector voltage_v, float max_v, RotorVector current_a) {
+    integral_v_ = {winding_.resistance_ohm * current_a.d, winding_.resistance_ohm * current_a.q};
+    const float d = limited(voltage_v.d, max_v);
+    const RotorVector allowed_v{d, limited(voltage_v.q, std::sqrt(max_v * max_v - d * d))};
+    if (last_mode_ == Mode::voltage || last_mode_ == Mode::six_step) {
+      const float amps_per_volt = winding_.period_s / winding_.inductance_h;
+      predicted_a_ = {predicted_a_.d + (allowed_v.d - voltage_v.d) * amps_per_volt,
+                      predicted_a_.q + (allowed_v.q - voltage_v.q) * amps_per_volt};
+    }
+    return allowed_v;
+  }
+
+  Winding winding_;
   float flux_wb_;
-  float lead_turns_per_rad_s_;
-  float volts_per_amp_ = 0;
-  float volts_per_amp_cycle_ = 0;
-  float max_bus_fraction_ = 0;
+  bool has_halls_;
+  Mode mode_ = Mode::current;
+  Mode last_mode_ = Mode::current;
   RotorVector integral_v_;
+  RotorVector predicted_a_;
+  RotorVector carry_v_;
+  RotorVector voltage_v_;
+  std::array<float, 3> host_phase_v_{};
+  float host_voltage_v_ = 0;
+  float host_angle_rad_ = 0;
+};
+
+template <Mode kStart>
+struct StartingIn : ThreePhase {
+  static constexpr auto kSettings = declare(kBandwidth, kMaxModulation, mode_setting(kStart));
+  using ThreePhase::ThreePhase;
+};
+
+struct Foc : StartingIn<Mode::current> {
+  static constexpr const char* kName = "foc";
+  static constexpr const char* kSummary = "Field-oriented current control with space-vector PWM.";
+  using StartingIn::StartingIn;
+};
+
+struct Voltage : StartingIn<Mode::voltage> {
+  static constexpr const char* kName = "voltage";
+  static constexpr const char* kSummary = "Space-vector voltage control, with no current loop.";
+  using StartingIn::StartingIn;
+};
+
+struct SixStep : StartingIn<Mode::six_step> {
+  static constexpr const char* kName = "six_step";
+  static constexpr const char* kSummary = "Voltage control at the six angles of Hall sensors.";
+  using StartingIn::StartingIn;
+};
+
+struct Manual : StartingIn<Mode::phases> {
+  static constexpr const char* kName = "manual";
+  static constexpr const char* kSummary =
+      "Phase voltages, or a voltage and an angle, set by the host.";
+  using StartingIn::StartingIn;
 };
 
 }  // namespace
-}  // namespace polyaxis
+}  // namespace polyaxis::commutations
 
-POLYAXIS_PLUGINS(polyaxis::Foc)
+POLYAXIS_PLUGINS(polyaxis::commutations::Foc, polyaxis::commutations::Voltage,
+                 polyaxis::commutations::SixStep, polyaxis::commutations::Manual)

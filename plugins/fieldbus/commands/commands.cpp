@@ -24,7 +24,8 @@ class Commands : public Fieldbus {
   explicit Commands(Setup& setup)
       : machine_(setup.require<MachineChannel>()),
         port_(setup.given(kPort) ? setup.open<ByteStream>(kPort) : ByteStream()),
-        interpreter_(machine_, setup.allocate<pa_operand>(machine_.axis_count() + 1)),
+        interpreter_(machine_,
+                     setup.allocate<pa_operand>(machine_.axis_count() + PA_MAX_SET_OPERANDS)),
         console_(port_, machine_, interpreter_) {
     if (!port_.configure({.baud = static_cast<uint32_t>(setup.integer(kBaud))})) {
       setup.refuse(kBaud, "the port cannot run at {value} baud; choose another speed",

@@ -17,7 +17,7 @@ void Console::poll() {
             .view()
             .size();
     machine_.explain(fault.reason, fault.axis, std::span(text).subspan(used));
-    say("fault: ", text.data());
+    say(fault.severity == PA_SEVERITY_WARNING ? "warning: " : "fault: ", text.data());
   } else if (running_) {
     report(interpreter_.progress());
   } else if (cancelled_lines_ > 0) {
@@ -95,10 +95,10 @@ void Console::run_next_line() {
 
 void Console::report(const pa_line_status& status) {
   running_ = status.state == PA_LINE_RUNNING;
+  if ((running_ || status.state == PA_LINE_DONE) && *status.text != '\0') {
+    say("", status.text);
+  }
   if (status.state == PA_LINE_DONE) {
-    if (*status.text != '\0') {
-      say("", status.text);
-    }
     say("ok", "");
   } else if (!running_ && status.tried != 0) {
     say("tried: ", status.text);

@@ -1,5 +1,6 @@
 // The command language on a serial line. Every line gets one verdict: "ok", "error: ..." or, under
-// `try`, "tried: ...". What `get` prints comes before it, and "fault: ..." may come at any time.
+// `try`, "tried: ...". What `get` prints comes before it, and "fault: ..." or "warning: ..." may
+// come at any time.
 #pragma once
 
 #include <array>

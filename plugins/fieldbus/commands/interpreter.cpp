@@ -42,7 +42,17 @@ pa_line_status Interpreter::begin(std::string_view line) {
   // Replies to lines that overtook would take up room in the queue.
   for (pa_reply stale{}; machine_.collect(stale);) {
   }
-  ticket_ = machine_.submit(statement_.command);
+  const uint32_t verb = statement_.command.verb;
+  listing_.reset();
+  if (verb == PA_VERB_HISTORY || verb == PA_VERB_PLAY || statement_.lists_changes) {
+    listing_.emplace(machine_, verb);
+    return submit(listing_->question());
+  }
+  return submit(statement_.command);
+}
+
+pa_line_status Interpreter::submit(const pa_command& command) {
+  ticket_ = machine_.submit(command);
   if (ticket_ == PA_NONE) {
     TextWriter(text_) << "the command queue is full; send the command again";
     return status(PA_LINE_FAILED);
@@ -51,10 +61,15 @@ pa_line_status Interpreter::begin(std::string_view line) {
 }
 
 pa_line_status Interpreter::progress() {
+  text_[0] = '\0';
   for (pa_reply reply{}; machine_.collect(reply);) {
-    if (reply.ticket == ticket_) {
+    if (reply.ticket != ticket_) {
+      continue;
+    }
+    if (!listing_ || (reply.outcome != PA_OUTCOME_DONE && reply.outcome != PA_OUTCOME_INVALID)) {
       return conclude(reply);
     }
+    return listing_->take(reply, text_) ? submit(listing_->question()) : status(PA_LINE_DONE);
   }
   return status(PA_LINE_RUNNING);
 }

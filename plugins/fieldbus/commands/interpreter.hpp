@@ -5,6 +5,7 @@
 #include <span>
 #include <string_view>
 
+#include "listing.hpp"
 #include "parser.hpp"
 #include "polyaxis/plugin.hpp"
 
@@ -25,12 +26,14 @@ class Interpreter {
   bool overtake(std::string_view line);
 
  private:
+  pa_line_status submit(const pa_command& command);
   pa_line_status conclude(const pa_reply& reply);
   [[nodiscard]] pa_line_status status(uint32_t state) const;
 
   MachineChannel machine_;
   std::span<pa_operand> room_;
   Statement statement_;
+  std::optional<Listing> listing_;
   uint32_t ticket_ = PA_NONE;
   std::array<char, kLongestText> text_{};
 };

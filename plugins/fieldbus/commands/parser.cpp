@@ -80,11 +80,19 @@ bool Parser::parse_verb(std::string_view verb) {
   if (same_word(verb, "move") || same_word(verb, "start")) {
     return parse_assignments(PA_VERB_MOVE, same_word(verb, "move"));
   }
-  if (same_word(verb, "jog")) {
-    return parse_assignments(PA_VERB_JOG, false);
+  if (const int mode = internal::choice_index("jog|velocity|torque", verb); mode >= 0) {
+    return parse_assignments(PA_VERB_JOG + static_cast<uint32_t>(mode), false);
+  }
+  if (const int bare = internal::choice_index("save|history|play|changes", verb); bare >= 0) {
+    statement_.lists_changes = bare == 3;
+    return parse_bare(std::array<uint32_t, 4>{PA_VERB_SAVE, PA_VERB_HISTORY, PA_VERB_PLAY,
+                                              PA_VERB_GET}[static_cast<size_t>(bare)]);
+  }
+  if (same_word(verb, "record")) {
+    return parse_record();
   }
   if (same_word(verb, "set")) {
-    return parse_entry(PA_VERB_SET) && parse_set();
+    return parse_settings();
   }
   if (same_word(verb, "expect")) {
     return parse_entry(PA_VERB_GET) && parse_expect();
@@ -127,7 +135,6 @@ bool Parser::parse_axes(uint32_t verb, bool wait) {
   return true;
 }
 
-// A value runs up to the name before the next equals sign, so that it can have a unit.
 bool Parser::parse_assignments(uint32_t verb, bool wait) {
   statement_.command.verb = verb;
   statement_.command.wait = wait ? 1 : 0;
@@ -142,18 +149,13 @@ bool Parser::parse_assignments(uint32_t verb, bool wait) {
       return false;
     }
     rest_ = trimmed(after(rest_, equals + 1));
-    size_t length = rest_.find('=');
-    if (length != std::string_view::npos) {
-      length = trimmed(first(rest_, length)).find_last_of(kSeparators) + 1;
-    }
-    std::string_view text = trimmed(first(rest_, length));
-    rest_ = after(rest_, length);
-    text.remove_suffix(!rest_.empty() && text.ends_with(',') ? 1 : 0);
-
+    const std::string_view text = take_value();
     pa_operand& operand = room_[statement_.command.operand_count - 1];
     pa_entry_info axis{};
     machine_.describe_entry(axis_entry(operand.subject, "position"), axis);
-    const auto value = quantity(text, verb == PA_VERB_JOG ? "unit/s" : "unit", axis.axis_unit);
+    const auto value =
+        quantity(text, verb == PA_VERB_MOVE ? "unit" : (verb == PA_VERB_TORQUE ? "Nm" : "unit/s"),
+                 axis.axis_unit);
     if (!value) {
       return false;
     }
@@ -177,12 +179,17 @@ bool Parser::parse_sleep() {
 }
 
 bool Parser::parse_entry(uint32_t verb) {
-  const std::string_view name = first(rest_, rest_.find_first_of(" \t="));
+  const std::string_view name = first(rest_, rest_.find_first_of(" \t=,"));
   rest_ = trimmed(after(rest_, name.size()));
   rest_ = trimmed(after(rest_, rest_.starts_with('=') ? 1 : 0));
-  room_[0] = {0, machine_.find_entry(name)};
-  statement_.command = {verb, 1, 1, room_.data()};
-  if (machine_.describe_entry(room_[0].subject, statement_.entry)) {
+  const uint32_t count = statement_.command.operand_count;
+  if (count == PA_MAX_SET_OPERANDS) {
+    complain(name) << "is one too many; name at most " << double{PA_MAX_SET_OPERANDS};
+    return false;
+  }
+  room_[count] = {0, machine_.find_entry(name)};
+  statement_.command = {verb, 1, count + 1, room_.data()};
+  if (machine_.describe_entry(room_[count].subject, statement_.entry)) {
     return true;
   }
   NearestWord nearest(name);
@@ -199,26 +206,57 @@ bool Parser::parse_entry(uint32_t verb) {
 }
 
 // What is sure to be refused is a mistake in the script, unless the script says `try`.
-bool Parser::parse_set() {
+bool Parser::parse_set(std::string_view text) {
   const pa_entry_info& entry = statement_.entry;
   const bool textual = internal::is_textual(entry.setting);
   if ((entry.setting.flags & PA_SETTING_LIVE) == 0 && !statement_.tried) {
-    blamed_ = rest_;
+    blamed_ = text;
     problem_ << entry.name << " cannot be set while the machine runs; "
              << "it is measured, or belongs in the machine file";
     return false;
   }
-  const std::optional<double> value = textual ? 0 : entry_value(rest_);
+  const std::optional<double> value = textual ? 0 : entry_value(text);
   if (!value) {
     return false;
   }
   if (!statement_.tried && !internal::accepts(entry.setting, *value)) {
-    complain(rest_) << "is out of range for " << entry.name << "; give ";
+    complain(text) << "is out of range for " << entry.name << "; give ";
     internal::describe_range(entry.setting, entry.axis_unit, problem_);
     return false;
   }
-  room_[0].value = *value;
+  room_[statement_.command.operand_count - 1].value = *value;
   return true;
+}
+
+bool Parser::parse_settings() {
+  do {
+    if (!parse_entry(PA_VERB_SET) || !parse_set(take_value())) {
+      return false;
+    }
+  } while (!rest_.empty());
+  return true;
+}
+
+bool Parser::parse_record() {
+  if (same_word(rest_, "off")) {
+    rest_ = after(rest_, rest_.size());
+    return parse_bare(PA_VERB_RECORD);
+  }
+  do {
+    if (!parse_entry(PA_VERB_RECORD)) {
+      return false;
+    }
+    rest_ = after(rest_, rest_.find_first_not_of(kSeparators));
+  } while (!rest_.empty());
+  return true;
+}
+
+bool Parser::parse_bare(uint32_t verb) {
+  statement_.command = {verb, 1, 0, room_.data()};
+  if (!rest_.empty()) {
+    complain(rest_) << "is one word too many; this command takes none";
+  }
+  return rest_.empty();
 }
 
 bool Parser::parse_expect() {
@@ -252,6 +290,18 @@ std::string_view Parser::take_word() {
   const std::string_view word = first(rest_, rest_.find_first_of(kSeparators));
   rest_ = after(rest_, rest_.find_first_not_of(kSeparators, word.size()));
   return word;
+}
+
+// A value runs up to the name before the next equals sign, so that it can have a unit.
+std::string_view Parser::take_value() {
+  size_t length = rest_.find('=');
+  if (length != std::string_view::npos) {
+    length = trimmed(first(rest_, length)).find_last_of(kSeparators) + 1;
+  }
+  std::string_view text = trimmed(first(rest_, length));
+  rest_ = after(rest_, length);
+  text.remove_suffix(!rest_.empty() && text.ends_with(',') ? 1 : 0);
+  return text;
 }
 
 void Parser::add_all_axes() {

@@ -11,7 +11,8 @@
 namespace polyaxis::commands {
 
 inline constexpr const char* kVerbs =
-    "enable|disable|reset|home|move|start|jog|stop|abort|wait|get|set|expect|try";
+    "enable|disable|reset|home|move|start|jog|velocity|torque|stop|abort|wait|get|set|expect|"
+    "changes|save|history|record|play|try";
 
 struct Expectation {
   double value = 0;
@@ -22,6 +23,7 @@ struct Expectation {
 struct Statement {
   pa_command command{};  // Its verb is 0 for an empty line.
   bool tried = false;
+  bool lists_changes = false;
   pa_entry_info entry{};  // For get, set and expect.
   std::optional<Expectation> expectation;
 };
@@ -43,10 +45,14 @@ class Parser {
   bool parse_assignments(uint32_t verb, bool wait);
   bool parse_sleep();
   bool parse_entry(uint32_t verb);
-  bool parse_set();
+  bool parse_settings();
+  bool parse_set(std::string_view text);
+  bool parse_record();
+  bool parse_bare(uint32_t verb);
   bool parse_expect();
 
   std::string_view take_word();
+  std::string_view take_value();
   void add_all_axes();
   bool add_axis(std::string_view name);
   std::optional<double> quantity(std::string_view text, std::string_view unit,

@@ -9,9 +9,9 @@
 #include <array>
 #include <cmath>
 
-#include "polyaxis/plugin.hpp"
+#include "../common/pull.hpp"
 
-namespace polyaxis {
+namespace polyaxis::phasing {
 namespace {
 
 class ForcedPhasing : public Procedure {
@@ -20,47 +20,21 @@ class ForcedPhasing : public Procedure {
   static constexpr const char* kSummary = "Phasing that pulls the rotor into line with a field.";
   static constexpr uint32_t kFeatures = PA_PROCEDURE_PHASES;
 
-  static constexpr Setting kCurrent{
-      .key = "current",
-      .unit = "A",
-      .min = 1e-3,
-      .max = 1e4,
-      .optional = true,
-      .help = "The current that pulls. Default: motor.rated_current."};
   static constexpr auto kSettings = declare(kCurrent);
 
   explicit ForcedPhasing(Setup& setup)
-      : pole_pairs_(static_cast<float>(setup.axis_number("motor.pole_pairs"))),
-        current_a_(
-            static_cast<float>(setup.derive(kCurrent, setup.axis_number("motor.rated_current")))) {
-    if (const double peak_a = setup.axis_number("motor.peak_current");
-        setup.number(kCurrent) > peak_a) {
-      setup.refuse(kCurrent, "is {value} A; give at most motor.peak_current, {limit} A",
-                   setup.number(kCurrent), peak_a);
-    }
-    if (const double counts =
-            setup.axis_number("encoder.counts_per_rev") / setup.axis_number("motor.pole_pairs");
-        counts < 64) {
-      setup.refuse(
-          {}, "the encoder has {value} counts in an electrical turn; this phasing needs {limit}",
-          counts, 64);
-    }
-    // The rotor swings in the field like a pendulum; all times and gains follow from its rate.
-    const double swing_rad_s =
-        std::sqrt(setup.axis_number("motor.torque_constant") * setup.number(kCurrent) *
-                  setup.axis_number("motor.pole_pairs") / setup.axis_number("motor.inertia"));
+      : pull_(setup, 64), swing_cycles_(pull_.cycles_of(1, setup.period_s(), 50)) {
+    const double swing_rad_s = pull_.swing_rad_s;
     const double fastest_rad_s =
         0.2 * kRadiansPerTurn * setup.axis_number("encoder.velocity_bandwidth");
     const double stiffening = std::clamp(fastest_rad_s / swing_rad_s, 1.0, 3.0);
     meeting_gain_ = static_cast<float>(stiffening * stiffening - 1);
     damping_s_ = static_cast<float>(1.4 / swing_rad_s);
     capture_damping_s_ = damping_s_ * static_cast<float>(stiffening);
-    swing_cycles_ = static_cast<uint32_t>(
-        std::clamp(kRadiansPerTurn / swing_rad_s / setup.period_s(), 50.0, 1e7));
   }
 
   void start(const View& view) {
-    origin_ = view.position;
+    pull_.origin = view.position;
     direction_ = 1;
     retries_ = 0;
     bias_ = 0;
@@ -68,13 +42,13 @@ class ForcedPhasing : public Procedure {
   }
 
   Action step(const View& view) {
-    const float rotor = to_float_turns(distance(origin_, view.position)) * pole_pairs_;
+    const float rotor = pull_.rotor(view);
     if (std::abs(rotor) > 1.5F) {
       return fail(
           "the rotor ran away from the field; check the load, the encoder's direction and "
           "the order of the phases");
     }
-    const float band = std::max(1.5F * view.resolution * pole_pairs_, 0.5F / 360);
+    const float band = std::max(1.5F * view.resolution * pull_.pole_pairs, 0.5F / 360);
     if (std::abs(rotor - rest_) > band || cycles_ < ramp_cycles()) {
       rest_ = rotor;
       quiet_cycles_ = 0;
@@ -91,7 +65,7 @@ class ForcedPhasing : public Procedure {
       }
       advance(rotor);
     }
-    return pull(rotor, view.velocity * pole_pairs_);
+    return pull(rotor, view.velocity * pull_.pole_pairs);
   }
 
  private:
@@ -129,7 +103,7 @@ class ForcedPhasing : public Procedure {
     const bool capturing = stage_ < kFirst;
     const float damping = limited(velocity * (capturing ? capture_damping_s_ : damping_s_), 0.25F);
     const float field = bias_ - damping - (capturing ? meeting_gain_ * rotor : 0);
-    return force(to_angle(field), stage_ == kRaise ? current_a_ * progress : current_a_);
+    return force(to_angle(field), stage_ == kRaise ? pull_.current_a * progress : pull_.current_a);
   }
 
   Action conclude(float band) {
@@ -137,8 +111,7 @@ class ForcedPhasing : public Procedure {
     const float lag = direction_ * (rests_[kReturn] - rests_[kFirst]) / 2;
     const bool followed = std::abs(travel - kStride) <= 0.1F * kStride + band;
     if (followed && lag < 0.4F * kStride) {
-      const Angle at_origin = static_cast<Angle>(origin_) * static_cast<Angle>(pole_pairs_);
-      return phased(to_angle(bias_ - (rests_[kFirst] + rests_[kReturn]) / 2) - at_origin);
+      return phased(pull_.offset_for(bias_ - (rests_[kFirst] + rests_[kReturn]) / 2));
     }
     if (retries_++ < 2) {
       // An end stop, on either side, may be holding the rotor up to half a turn from the field.
@@ -160,14 +133,12 @@ class ForcedPhasing : public Procedure {
         static_cast<double>(travel) * 360, static_cast<double>(kStride) * 360);
   }
 
-  float pole_pairs_;
-  float current_a_;
+  Pull pull_;
+  uint32_t swing_cycles_;
   float meeting_gain_ = 0;
   float damping_s_ = 0;
   float capture_damping_s_ = 0;
-  uint32_t swing_cycles_ = 0;
 
-  Position origin_ = 0;
   Stage stage_ = kRaise;
   float direction_ = 1;
   float bias_ = 0;  // The field's angle, before it meets and damps the rotor.
@@ -181,6 +152,6 @@ class ForcedPhasing : public Procedure {
 };
 
 }  // namespace
-}  // namespace polyaxis
+}  // namespace polyaxis::phasing
 
-POLYAXIS_PLUGINS(polyaxis::ForcedPhasing)
+POLYAXIS_PLUGINS(polyaxis::phasing::ForcedPhasing)

@@ -1,9 +1,7 @@
 // A proportional position loop around a PI velocity loop, with feed-forward into both.
-#include <algorithm>
+#include "../common/output_stage.hpp"
 
-#include "polyaxis/plugin.hpp"
-
-namespace polyaxis {
+namespace polyaxis::regulators {
 namespace {
 
 class Cascade : public Regulator {
@@ -11,16 +9,6 @@ class Cascade : public Regulator {
   static constexpr const char* kName = "cascade";
   static constexpr const char* kSummary = "Position and velocity loops with feed-forward.";
 
-  static constexpr Setting kBandwidth{
-      .key = "bandwidth",
-      .unit = "Hz",
-      .min = 0.01,
-      .max = 1e4,
-      .optional = true,
-      .live = true,
-      .help =
-          "Of the velocity loop; the gains derive from it. Default: 1/100 of the cycle rate, and "
-          "at most 0.8 of encoder.velocity_bandwidth."};
   static constexpr Setting kPositionGain{
       .key = "position_gain",
       .unit = "1/s",
@@ -28,7 +16,7 @@ class Cascade : public Regulator {
       .max = 1e5,
       .optional = true,
       .live = true,
-      .help = "Velocity for a position error; 0 leaves a velocity loop. Default: derived."};
+      .help = "Velocity for a position error. Default: derived."};
   static constexpr Setting kVelocityGain{.key = "velocity_gain",
                                          .unit = "Nm*s/rad",
                                          .min = 0,
@@ -51,77 +39,45 @@ class Cascade : public Regulator {
       .fallback = 1,
       .live = true,
       .help = "The share of the planned velocity to feed forward."};
-  static constexpr Setting kAccelerationFeedForward{
-      .key = "acceleration_feed_forward",
-      .min = 0,
-      .max = 10,
-      .fallback = 1,
-      .live = true,
-      .help = "The share of the torque that motor.inertia needs for the planned acceleration."};
-  static constexpr auto kSettings = declare(kBandwidth, kPositionGain, kVelocityGain, kIntegralGain,
-                                            kVelocityFeedForward, kAccelerationFeedForward);
+  static constexpr auto kSettings =
+      declare_with(kPositionGain, kVelocityGain, kIntegralGain, kVelocityFeedForward);
 
-  explicit Cascade(Setup& setup)
-      : period_s_(setup.period_s()),
-        inertia_kg_m2_(setup.axis_number("motor.inertia")),
-        estimate_hz_(setup.axis_number("encoder.velocity_bandwidth")) {
-    setup.publish({.key = "integral", .unit = "Nm", .help = "The integral term."}, integral_nm_);
-    if (const Reason refusal = retune(setup); refusal.text != nullptr) {
-      setup.refuse(kBandwidth, refusal.text, refusal.value, refusal.limit);
-    }
-  }
+  explicit Cascade(Setup& setup) : output_(setup) { retune(setup); }
 
   // Each outer corner lies at a quarter of the bandwidth. That keeps the loop well damped with the
   // true inertia anywhere from half to twice the declared one.
   Reason retune(Settings& settings) {
-    const double bandwidth_hz =
-        settings.derive(kBandwidth, std::min(1 / (100 * period_s_), 0.8 * estimate_hz_));
-    if (const double highest_hz = 1 / (40 * period_s_); bandwidth_hz > highest_hz) {
-      return {"{value} Hz would ring at this machine.period; give at most {limit} Hz", bandwidth_hz,
-              highest_hz};
-    }
-    const double bandwidth_rad_s = bandwidth_hz * kRadiansPerTurn;
-    const double corner_rad_s = bandwidth_rad_s / 4;
-    const double velocity_gain = settings.derive(kVelocityGain, inertia_kg_m2_ * bandwidth_rad_s);
+    const Reason refusal = output_.retune(settings);
+    const double corner_rad_s = output_.bandwidth_rad_s / 4;
+    const double velocity_gain =
+        settings.derive(kVelocityGain, output_.inertia_kg_m2 * output_.bandwidth_rad_s);
     position_gain_ = static_cast<float>(settings.derive(kPositionGain, corner_rad_s));
     velocity_gain_ = static_cast<float>(velocity_gain);
     integral_gain_per_cycle_ = static_cast<float>(
-        settings.derive(kIntegralGain, velocity_gain * corner_rad_s) * period_s_);
+        settings.derive(kIntegralGain, velocity_gain * corner_rad_s) * output_.period_s);
     velocity_feed_forward_ = static_cast<float>(settings.number(kVelocityFeedForward));
-    nm_per_rad_s2_ = static_cast<float>(settings.number(kAccelerationFeedForward) * inertia_kg_m2_);
-    return {};
+    return refusal;
   }
 
-  void reset(float torque_nm) { integral_nm_ = torque_nm; }
+  void reset(float torque_nm) { output_.reset(torque_nm); }
 
   float step(const Inputs& in) {
+    const float share = in.holds_position != 0 ? velocity_feed_forward_ : 1;
     const float error_rad_s = position_gain_ * in.position_error_rad +
-                              velocity_feed_forward_ * in.velocity_setpoint_rad_s -
-                              in.velocity_rad_s;
-    const float wanted_nm = velocity_gain_ * error_rad_s + integral_nm_ +
-                            nm_per_rad_s2_ * in.acceleration_setpoint_rad_s2;
-    const float torque_nm = limited(wanted_nm, in.torque_limit_nm);
-    // Against wind-up: in saturation, integrate only what leads out of it.
-    if ((wanted_nm - torque_nm) * error_rad_s <= 0) {
-      integral_nm_ += integral_gain_per_cycle_ * error_rad_s;
-    }
-    integral_nm_ = limited(integral_nm_, in.torque_limit_nm);
-    return torque_nm;
+                              share * in.velocity_setpoint_rad_s - in.velocity_rad_s;
+    return output_.step(in, velocity_gain_ * error_rad_s, 0,
+                        integral_gain_per_cycle_ * error_rad_s);
   }
 
  private:
-  double period_s_;
-  double inertia_kg_m2_;
-  double estimate_hz_;
+  OutputStage output_;
   float position_gain_ = 0;
   float velocity_gain_ = 0;
   float integral_gain_per_cycle_ = 0;
   float velocity_feed_forward_ = 0;
-  float nm_per_rad_s2_ = 0;
-  float integral_nm_ = 0;
 };
 
 }  // namespace
-}  // namespace polyaxis
+}  // namespace polyaxis::regulators
 
-POLYAXIS_PLUGINS(polyaxis::Cascade)
+POLYAXIS_PLUGINS(polyaxis::regulators::Cascade)

@@ -95,6 +95,7 @@ struct Commutation : Plugin {
   template <class T>
   static constexpr pa_commutation_v1 kTable{
       sizeof(pa_commutation_v1),
+      T::kFeatures,
       [](void* self) { instance<T>(self).reset(); },
       [](void* self, const Inputs* in, Outputs* out) { *out = instance<T>(self).step(*in); },
   };
@@ -139,18 +140,27 @@ struct Procedure : Plugin {
 
   static void start(const View& /*view*/) {}
 
-  static constexpr Action wait() { return {0, 0, {}, PA_ACTION_WAIT, 0, 0}; }
-  static constexpr Action stop() { return {0, 0, {}, PA_ACTION_STOP, 0, 0}; }
+  static constexpr Action wait() { return action(PA_ACTION_WAIT); }
+  static constexpr Action stop() { return action(PA_ACTION_STOP); }
+  static constexpr Action yield() { return action(PA_ACTION_YIELD); }
   static constexpr Action move(Position target, double speed) {
-    return {target, speed, {}, PA_ACTION_MOVE, 0, 0};
+    return action(PA_ACTION_MOVE, target, speed);
   }
+  static constexpr Action homed(Position home) { return action(PA_ACTION_DONE, home); }
   static constexpr Action force(Angle angle, float current_a) {
-    return {0, 0, {}, PA_ACTION_FORCE, angle, current_a};
+    return action(PA_ACTION_FORCE, 0, 0, angle, current_a);
   }
-  static constexpr Action homed(Position home) { return {home, 0, {}, PA_ACTION_DONE, 0, 0}; }
-  static constexpr Action phased(Angle offset) { return {0, 0, {}, PA_ACTION_DONE, offset, 0}; }
+  static constexpr Action assume(Angle offset) { return action(PA_ACTION_ASSUME, 0, 0, offset); }
+  static constexpr Action phased(Angle offset) { return action(PA_ACTION_DONE, 0, 0, offset); }
+  static constexpr Action set(const char* setting, double value) {
+    return {0, 0, {}, PA_ACTION_SET, 0, 0, 0, setting, value};
+  }
   static constexpr Action fail(const char* text, double value = 0, double limit = 0) {
-    return {0, 0, {text, value, limit, 0}, PA_ACTION_FAIL, 0, 0};
+    return {0, 0, {text, value, limit, 0}, PA_ACTION_FAIL, 0, 0, 0, nullptr, 0};
+  }
+  static constexpr Action action(uint32_t what, Position position = 0, double speed = 0,
+                                 Angle angle = 0, float current_a = 0) {
+    return {position, speed, {}, what, angle, current_a, 0, nullptr, 0};
   }
 
   template <class T>

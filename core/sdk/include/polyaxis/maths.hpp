@@ -49,6 +49,18 @@ constexpr SinCos sin_cos(Angle angle) {
   }
 }
 
+// The direction of a vector, to 1e-5 of a turn; 0 if it has none. Each pass turns the guess by the
+// sine of what is left, which from the nearest axis converges in three.
+inline Angle angle_of(float x, float y) {
+  const float length = __builtin_sqrtf(x * x + y * y);
+  Angle angle = x * x > y * y ? (x < 0 ? 0x80000000U : 0) : (y < 0 ? 0xC0000000U : 0x40000000U);
+  for (int pass = 0; pass < 3; ++pass) {
+    const SinCos guess = sin_cos(angle);
+    angle += to_angle((y * guess.cos - x * guess.sin) / (length * kRadiansPerTurnF));
+  }
+  return length > 0 ? angle : 0;
+}
+
 // To the nearest whole number, without the C library. `value` fits in the result.
 constexpr int64_t rounded(double value) {
   return static_cast<int64_t>(value + (value < 0 ? -0.5 : 0.5));

@@ -6,6 +6,7 @@
 #include <new>
 
 #include "polyaxis/abi.h"
+#include "polyaxis/filters.hpp"
 #include "polyaxis/kinds.hpp"
 #include "polyaxis/maths.hpp"
 #include "polyaxis/ports.hpp"

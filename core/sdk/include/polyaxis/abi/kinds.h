@@ -108,17 +108,25 @@ typedef struct pa_regulator_input {
   float velocity_setpoint_rad_s;
   float acceleration_setpoint_rad_s2;
   float torque_limit_nm;
+  uint32_t holds_position;  // Else only the velocity is regulated, and the position error is 0.
 } pa_regulator_input;
 
 typedef struct pa_regulator_v1 {
   uint32_t struct_size;
-  // The loop is about to close, taking over from this torque.
+  // The loop is about to close or to change its mode, taking over from this torque.
   void (*reset)(void* self, float torque_nm);
   // Returns the torque demand in Nm.
   float (*step)(void* self, const pa_regulator_input* input);
 } pa_regulator_v1;
 
 // --- Commutation. The engine owns the bridge, and checks each duty before it gets there.
+
+enum { PA_COMMUTATION_BRUSHED = 1 };  // A feature: it drives two leads, and needs no phasing.
+
+enum {
+  PA_COMMUTATION_FORCED = 1,  // Phasing: the angle is the field's, not the rotor's.
+  PA_COMMUTATION_HALLS_VALID = 2,
+};
 
 typedef struct pa_commutation_input {
   float phase_current_a[3];
@@ -127,15 +135,19 @@ typedef struct pa_commutation_input {
   float electrical_velocity_rad_s;
   float torque_nm;
   float direct_current_a;  // Along the angle; it pulls the rotor into line.
+  uint32_t hall_angle;     // The middle of the Hall sensors' sector.
+  uint32_t flags;
 } pa_commutation_input;
 
 typedef struct pa_commutation_output {
   float duty[3];  // 0 to 1.
   float torque_current_a;
+  const char* failure;  // Static text, or null.
 } pa_commutation_output;
 
 typedef struct pa_commutation_v1 {
   uint32_t struct_size;
+  uint32_t features;
   // The bridge is about to switch on.
   void (*reset)(void* self);
   void (*step)(void* self, const pa_commutation_input* input, pa_commutation_output* output);
@@ -197,6 +209,8 @@ enum {
   PA_PROCEDURE_HOMES = 1,
   PA_PROCEDURE_PHASES = 2,
   PA_PROCEDURE_STATIONARY = 4,  // Never moves the axis, so it may run while the axis is off.
+  PA_PROCEDURE_CONCURRENT = 8,  // Phases while the axis works, with PA_ACTION_ASSUME.
+  PA_PROCEDURE_PUSHES = 16,     // Homes against an obstacle, which needs a servo.
 };
 
 enum {
@@ -206,6 +220,7 @@ enum {
   PA_VIEW_MIN_SWITCH = 8,
   PA_VIEW_MAX_SWITCH = 16,
   PA_VIEW_TURNS_LOST = 32,
+  PA_VIEW_HALLS_VALID = 64,
 };
 
 // Positions are as the sensor counts them, untouched by homing.
@@ -215,16 +230,23 @@ typedef struct pa_procedure_view {
   float velocity;
   float current_a;
   float resolution;
+  float following_error;
+  uint32_t hall_levels;  // As wired, with u in the lowest bit.
+  uint32_t hall_angle;   // The middle of their sector.
+  uint32_t wiring;       // Twice the number of commutation.phase_order, plus encoder.inverted.
   uint32_t flags;
 } pa_procedure_view;
 
 enum {
   PA_ACTION_WAIT = 0,   // Let the last move run on.
-  PA_ACTION_MOVE = 1,   // To `position`, no faster than `speed`.
+  PA_ACTION_MOVE = 1,   // To `position`, no faster than `speed`, with at most `current_a` unless 0.
   PA_ACTION_STOP = 2,   // Brake normally.
   PA_ACTION_FORCE = 3,  // Phasing: drive `current_a` along `angle` for this cycle.
   PA_ACTION_DONE = 4,   // `position` is home; or `angle` is the rotor's where the sensor reads 0.
   PA_ACTION_FAIL = 5,
+  PA_ACTION_YIELD = 6,   // Homing: give up the move, and hold where the axis really is.
+  PA_ACTION_ASSUME = 7,  // Concurrent phasing: commutate with `angle` as the offset for now.
+  PA_ACTION_SET = 8,     // Phasing: set the axis's `setting` to `value`, with no current.
 };
 
 typedef struct pa_procedure_action {
@@ -234,6 +256,9 @@ typedef struct pa_procedure_action {
   uint32_t action;
   uint32_t angle;  // 2^32 to the electrical turn.
   float current_a;
+  uint32_t expected_switches;  // The limit switches that a move may run onto, as PA_VIEW flags.
+  const char* setting;
+  double value;
 } pa_procedure_action;
 
 typedef struct pa_procedure_v1 {

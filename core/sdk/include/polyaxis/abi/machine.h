@@ -17,15 +17,24 @@ enum {
   PA_VERB_DISABLE = 2,
   PA_VERB_RESET = 3,
   PA_VERB_HOME = 4,
-  PA_VERB_MOVE = 5,  // Each operand's value is a target, in the axis's unit.
-  PA_VERB_JOG = 6,   // Each operand's value is a velocity.
-  PA_VERB_STOP = 7,
-  PA_VERB_ABORT = 8,
-  PA_VERB_WAIT = 9,
-  PA_VERB_SLEEP = 10,  // One operand, whose value is seconds.
-  PA_VERB_GET = 11,    // One operand, whose subject is an entry.
-  PA_VERB_SET = 12,    // The same, with the new value.
+  PA_VERB_MOVE = 5,      // Each operand's value is a target, in the axis's unit.
+  PA_VERB_JOG = 6,       // Each operand's value is a velocity.
+  PA_VERB_VELOCITY = 7,  // The same, in velocity mode.
+  PA_VERB_TORQUE = 8,    // Each operand's value is in Nm.
+  PA_VERB_STOP = 9,
+  PA_VERB_ABORT = 10,
+  PA_VERB_WAIT = 11,
+  PA_VERB_SLEEP = 12,  // One operand, whose value is seconds.
+  PA_VERB_GET = 13,    // One operand, whose subject is an entry.
+  PA_VERB_SET = 14,    // Entries with their new values, which take effect together.
+  PA_VERB_SAVE = 15,
+  PA_VERB_HISTORY =
+      16,  // One operand, whose subject counts from the oldest fault. Replies with its time.
+  PA_VERB_RECORD = 17,  // Arms the recorder for these entries; with none, ends the recording.
+  PA_VERB_PLAY = 18,    // The subject is a row, or PA_NONE for the entries; the value is a column.
 };
+
+enum { PA_MAX_SET_OPERANDS = 16 };
 
 typedef struct pa_operand {
   double value;
@@ -51,16 +60,24 @@ enum {
 typedef struct pa_reply {
   double value;  // What a get read.
   pa_reason reason;
+  const char* fault;  // The name of one from the history.
   uint32_t ticket;
   uint32_t outcome;
   uint32_t axis;  // The one that the reason is about, or PA_NONE.
 } pa_reply;
+
+enum {
+  PA_SEVERITY_WARNING = 0,
+  PA_SEVERITY_FAULT = 1,
+  PA_SEVERITY_SEQUEL = 2,  // A further fault of an axis that already has one.
+};
 
 typedef struct pa_fault {
   int64_t time_ns;
   const char* name;  // As `AXIS.fault` gives it.
   pa_reason reason;
   uint32_t axis;
+  uint32_t severity;
 } pa_fault;
 
 typedef struct pa_entry_info {
@@ -68,6 +85,7 @@ typedef struct pa_entry_info {
   const char* axis_unit;  // What "unit" stands for in `setting.unit`.
   const char* text;       // The value, for the types that are text.
   pa_setting setting;     // PA_SETTING_LIVE marks the writable ones.
+  uint32_t changed;       // It has been set or restored, so `save` stores it.
 } pa_entry_info;
 
 // Each fieldbus has a channel of its own. The dictionary is complete once set-up has ended; its
@@ -87,7 +105,7 @@ typedef struct pa_machine_v1 {
   uint32_t (*submit)(void* self, const pa_command* command);
   // [background] Every ticket gets one reply. Returns 0 if there is none yet.
   uint32_t (*collect)(void* self, pa_reply* reply);
-  // [background] The faults, oldest first. Returns 0 if there is no new one.
+  // [background] First faults and warnings, oldest first. Returns 0 if there is no new one.
   uint32_t (*next_fault)(void* self, pa_fault* fault);
   // [background] Puts a reason into words, ended by a zero and cut to fit.
   void (*explain)(void* self, const pa_reason* reason, uint32_t axis, char* text,
@@ -106,7 +124,8 @@ enum {
 };
 
 typedef struct pa_line_status {
-  const char* text;  // What to print, or what went wrong; valid until the next call.
+  const char*
+      text;  // A line to print, also while it runs, or what went wrong. Valid until the next call.
   uint32_t state;
   uint32_t column;  // Of a malformed line's mistake, from 1.
   uint32_t tried;   // A failure or a fault is to be logged and forgiven.

@@ -54,7 +54,7 @@ typedef struct pa_value {
   double number;     // NaN for none. Unless `given`, a plugin may store what it derived here.
   double upper;      // The second number of a range.
   const char* text;  // Null for none. Outlives the plugin.
-  uint32_t given;    // Whether the user chose it.
+  uint32_t given;    // 0 unless the user chose it.
 } pa_value;
 
 enum {

@@ -51,7 +51,8 @@ typedef struct pa_counter_v1 {
 typedef struct pa_bridge_sample {
   float phase_current_a[3];
   float bus_voltage_v;
-  uint32_t tripped;  // The power stage has cut itself off.
+  float temperature_c;  // NaN without a sensor.
+  uint32_t tripped;     // The power stage has cut itself off.
 } pa_bridge_sample;
 
 // A three-phase bridge, sampled at the start of each cycle.
@@ -138,6 +139,15 @@ typedef struct pa_input_v1 {
   void* self;
   uint32_t (*active)(void* self);
 } pa_input_v1;
+
+#define PA_DIGITAL_OUTPUT "polyaxis.digital_output/1"
+
+// It is off until it is set, and whenever the board switches off.
+typedef struct pa_digital_output_v1 {
+  uint32_t struct_size;
+  void* self;
+  void (*set)(void* self, uint32_t on);
+} pa_digital_output_v1;
 
 #ifdef __cplusplus
 }

@@ -46,6 +46,13 @@ constexpr std::string_view take_choice(std::string_view& choices) {
   return choice;
 }
 
+// Takes the next item off the front of "first, second".
+constexpr std::string_view take_item(std::string_view& list) {
+  const std::string_view item = first(list, list.find(','));
+  list = after(list, item.size() + 1);
+  return trimmed(item);
+}
+
 constexpr std::string_view choice_name(std::string_view choices, uint32_t index) {
   for (; index > 0 && !choices.empty(); --index) {
     take_choice(choices);

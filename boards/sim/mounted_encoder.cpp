@@ -1,0 +1,87 @@
+#include "boards/sim/mounted_encoder.hpp"
+
+#include <algorithm>
+
+#include "polyaxis/kinds.hpp"
+
+namespace polyaxis::sim {
+
+MountedEncoder::MountedEncoder(Arena& arena, const AxisTables& axis, const double& angle_rad,
+                               double turns_per_rad, double start_turns, uint64_t seed)
+    : link(arena, seed),
+      axis_(axis),
+      angle_rad_(angle_rad),
+      turns_per_rad_(turns_per_rad),
+      start_turns_(start_turns),
+      start_rad_(angle_rad),
+      previous_rad_(angle_rad),
+      shaft_service_{
+          sizeof(pa_shaft_v1), this,
+          [](void* self, int64_t time_ns) {
+            return instance<MountedEncoder>(self).measure_turns(time_ns);
+          },
+          [](void* self) -> uint32_t { return instance<MountedEncoder>(self).link.cut ? 0 : 1; }} {}
+
+void MountedEncoder::create_model(SetupContext& context, const Scope& axis_scope, schema::Role role,
+                                  const Scope& fault_scope) {
+  const PluginSlot& driver = axis_.plugins[role];
+  const std::span<const pa_setting> declared = driver.settings().declared();
+  const auto is_port = [](const pa_setting& setting) { return setting.type == PA_TYPE_PORT; };
+  const Scope scope = axis_scope.child(context.arena, schema::kRoles[role].key);
+  path_ = scope.path;
+  period_s_ = context.period_ns / 1e9;
+  if (!axis_.sound) {
+    context.source.skip(scope.path);
+    return;
+  }
+  if (std::none_of(declared.begin(), declared.end(), is_port) ||
+      !model_slot_.read(context, scope, PA_KIND_MODEL, driver.name(), &driver.settings()) ||
+      !model_slot_.create(context, *this)) {
+    return;
+  }
+  model_ = model_slot_.bound<pa_model_v1>();
+  Dictionary& names = context.dictionary;
+  names.add_variable(fault_scope, Signal{.key = "glitch",
+                                         .unit = "unit",
+                                         .writable = true,
+                                         .help = "The encoder's next measurement is wrong by this."}
+                                      .of(glitch_units_));
+  if (model_on_link_) {
+    names.add_variable(fault_scope, Signal{.key = "corrupt_frames",
+                                           .writable = true,
+                                           .help = "This many frames each get one bit flipped."}
+                                        .of(link.frames_to_corrupt));
+  }
+}
+
+const void* MountedEncoder::service(std::string_view id) {
+  if (id == PA_SERIAL_WIRE) {
+    model_on_link_ = true;
+    return &link.device_end();
+  }
+  return id == PA_SHAFT ? &shaft_service_ : nullptr;
+}
+
+const void* MountedEncoder::open_port(const PortRequest& request, internal::TextWriter& problem) {
+  if (!model_) {
+    problem << "nothing is simulated on this port; see the error for " << path_;
+    return nullptr;
+  }
+  if (model_on_link_ && std::string_view(request.type) == PA_BYTE_STREAM) {
+    return &link.driver_end();
+  }
+  problem << "the model " << model_slot_.name() << " has no port of type " << request.type
+          << "; name one that has in " << path_ << ".plugin";
+  return model_slot_.extension(request.type);
+}
+
+double MountedEncoder::measure_turns(int64_t time_ns) {
+  const double periods_ago =
+      std::clamp(static_cast<double>(link.now_ns - time_ns) / 1e9 / period_s_, 0.0, 1.0);
+  const double angle_rad = angle_rad_ + (previous_rad_ - angle_rad_) * periods_ago;
+  const double glitch_rad =
+      limited(std::exchange(glitch_units_, 0) * kRadiansPerTurn / axis_.units_per_turn(), 1e9);
+  return start_turns_ + slip_turns + (angle_rad - start_rad_ + glitch_rad) * turns_per_rad_;
+}
+
+}  // namespace polyaxis::sim

@@ -1,0 +1,59 @@
+// An encoder on a shaft: its model, its cable, and the faults of both.
+#pragma once
+
+#include "boards/sim/serial_link.hpp"
+#include "core/engine/axis_tables.hpp"
+
+namespace polyaxis::sim {
+
+class MountedEncoder final : private Surroundings {
+ public:
+  // It turns `turns_per_rad` for each radian of `angle_rad`, and is at `start_turns` now.
+  MountedEncoder(Arena& arena, const AxisTables& axis, const double& angle_rad,
+                 double turns_per_rad, double start_turns, uint64_t seed);
+  MountedEncoder(const MountedEncoder&) = delete;
+  MountedEncoder& operator=(const MountedEncoder&) = delete;
+  ~MountedEncoder() = default;
+
+  // The model has the name of the role's plugin and its like-named settings, unless the role's
+  // table under `axis_scope` says otherwise. Its faults are published under `fault_scope`.
+  void create_model(SetupContext& context, const Scope& axis_scope, schema::Role role,
+                    const Scope& fault_scope);
+  const void* open_port(const PortRequest& request, internal::TextWriter& problem);
+
+  // The shaft is about to move on; and then, it has.
+  void mark() { previous_rad_ = angle_rad_; }
+  void step(int64_t now_ns) {
+    link.now_ns = now_ns;
+    if (model_) {
+      model_.call<&pa_model_v1::step>(now_ns);
+    }
+  }
+
+  SerialLink link;
+  double slip_turns = 0;
+
+ private:
+  double measure_turns(int64_t time_ns);
+  [[nodiscard]] double axis_number(std::string_view key) const override {
+    return axis_.number(key);
+  }
+  const void* service(std::string_view id) override;
+
+  const AxisTables& axis_;
+  const double& angle_rad_;
+  double turns_per_rad_;
+  // Measuring from here keeps a start on an encoder's edge from being rounded to below it.
+  double start_turns_;
+  double start_rad_;
+  double previous_rad_;
+  double period_s_ = 1;
+  double glitch_units_ = 0;
+  bool model_on_link_ = false;
+  const char* path_ = "";
+  pa_shaft_v1 shaft_service_;
+  PluginSlot model_slot_;
+  Bound<pa_model_v1> model_;
+};
+
+}  // namespace polyaxis::sim

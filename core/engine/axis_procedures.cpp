@@ -1,0 +1,183 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/engine/axis.hpp"
+#include "core/engine/gantry.hpp"
+
+namespace polyaxis {
+namespace {
+
+// Slower than this, an axis that is enabled can be held where it stands.
+constexpr float kCatchSpeedTurnsS = 0.5F;
+
+}  // namespace
+
+void Axis::continue_enabling() {
+  if (starting() || (feedback_ && !feedback_->knows_velocity()) || (output_ && !output_->on())) {
+    if (++waited_cycles_ > tolerances_.enable_cycles) {
+      trip({Fault::enable_timeout,
+            {"it was not ready within {limit} s; check its supply and its cable", 0,
+             *settings_->enable_timeout}});
+    }
+    return;
+  }
+  // The brake opens only now that the motor can hold the load.
+  brake_.set_released(true);
+  if (servo_ && !servo_->phased()) {
+    const pa_procedure_view now = motor_view();
+    phasing_.call<&pa_procedure_v1::start>(&now);
+    if ((phasing_->features & PA_PROCEDURE_CONCURRENT) == 0) {
+      mode_ = Mode::phasing;
+      servo_->reset_loops();
+      return;
+    }
+  }
+  close_loop();
+  if (servo_ && !follows_ &&
+      std::abs(velocity_turns_s_) >
+          std::max(kCatchSpeedTurnsS, feedback_->velocity_noise_turns_s())) {
+    motion_.take_over(velocity_turns_s_, Braking::hard);
+  }
+}
+
+// The first setpoint is where the axis stands, so nothing jumps.
+void Axis::close_loop() {
+  mode_ = Mode::on;
+  settled_ = true;
+  excused_turns_ = static_cast<float>(kInfinity);
+  motion_.follow(position_);
+  if (output_) {
+    output_->align_to(motor_position_);
+  } else {
+    servo_->reset_loops();
+  }
+}
+
+void Axis::continue_phasing() {
+  const bool alone = mode_ == Mode::phasing;
+  pa_procedure_action next{};
+  if (!alone || !brake_.moving()) {
+    const pa_procedure_view now = motor_view();
+    phasing_.call<&pa_procedure_v1::step>(&now, &next);
+  }
+  Trouble trouble;
+  if (next.action == PA_ACTION_DONE) {
+    servo_->set_phase(next.angle);
+    if (alone) {
+      close_loop();
+    }
+  } else if (next.action == PA_ACTION_ASSUME && !alone) {
+    servo_->assume_phase(next.angle);
+  } else if ((next.action == PA_ACTION_FORCE || next.action == PA_ACTION_WAIT) && alone) {
+    trouble = servo_->force(next.angle, next.current_a);
+  } else if (next.action == PA_ACTION_SET && alone && next.setting != nullptr) {
+    std::array<char, 128> name;  // NOLINT(*-member-init): the writer ends what it writes
+    const Entry* const entry = dictionary_->find(
+        (internal::TextWriter(name) << tables_->scope.name << '.' << next.setting).view());
+    const Verdict verdict =
+        entry == nullptr ? refused("the procedure sets what the axis lacks; correct the plugin")
+                         : entry->write(next.value);
+    trouble = verdict.accepted() ? servo_->force(0, 0) : Trouble{Fault::phasing, verdict.reason};
+  } else {
+    trouble = {Fault::phasing, next.failure};
+  }
+  if (trouble) {
+    trip(trouble);
+  }
+}
+
+void Axis::release_homing() {
+  if (homing_ != Homing::queued) {
+    return;
+  }
+  set_homed(false);
+  if (follows_) {
+    homing_ = Homing::with_twin;
+  } else {
+    start_homing_procedure();
+  }
+}
+
+void Axis::start_homing_procedure() {
+  homing_ = Homing::running;
+  const pa_procedure_view now = view();
+  homing_procedure_.call<&pa_procedure_v1::start>(&now);
+}
+
+void Axis::continue_homing() {
+  const pa_procedure_view now = view();
+  pa_procedure_action next{};
+  homing_procedure_.call<&pa_procedure_v1::step>(&now, &next);
+  // A gantry moves as one, whichever side is being homed.
+  Motion& mover = follows_ ? twin_->motion_ : motion_;
+  if (next.action == PA_ACTION_MOVE && next.speed > 0 && mode_ == Mode::on) {
+    expected_switches_ = next.expected_switches;
+    if (servo_) {
+      homing_torque_nm_ = next.current_a > 0 ? next.current_a * servo_->nm_per_amp()
+                                             : static_cast<float>(kInfinity);
+    }
+    mover.queue(
+        advanced(next.position, distance(motion_.setpoint().position, mover.setpoint().position)),
+        next.speed);
+  } else if (next.action == PA_ACTION_STOP) {
+    mover.stop(Braking::normal);
+  } else if (next.action == PA_ACTION_YIELD && servo_ && mode_ == Mode::on) {
+    motion_.drop_out();
+    close_loop();
+  } else if (next.action == PA_ACTION_DONE) {
+    mover.stop(Braking::normal);
+    home_shift_ = distance(next.position, from_turns(settings_->to_turns(settings_->home_offset)));
+    if (gantry_ != nullptr) {
+      gantry_->on_home_found(*this);
+    } else {
+      end_homing();
+      set_homed(true);
+    }
+  } else if (next.action != PA_ACTION_WAIT) {
+    react({Fault::homing, next.failure}, Reaction::abort);
+  }
+}
+
+void Axis::end_homing() {
+  homing_ = Homing::no;
+  expected_switches_ = 0;
+  homing_torque_nm_ = static_cast<float>(kInfinity);
+}
+
+pa_procedure_view Axis::motor_view() const {
+  pa_procedure_view now = view();
+  now.position = motor_position_;
+  now.resolution = feedback_->resolution_turns();
+  return now;
+}
+
+pa_procedure_view Axis::view() const {
+  const auto flag = [](bool condition, uint32_t bit) { return condition ? bit : 0; };
+  const Feedback* const indexed = scale();
+  const bool index_seen = indexed != nullptr && indexed->index_seen();
+  Position index_position = 0;
+  if (index_seen) {
+    index_position = load_ != nullptr ? transmission_->from_load(load_->index_position())
+                                      : advanced(indexed->index_position(),
+                                                 distance(motor_position_, position_));
+  }
+  return {
+      position_,
+      index_position,
+      velocity_turns_s_,
+      servo_ ? servo_->current_a() : 0,
+      parts().resolution_turns(),
+      error_turns_,
+      servo_ ? servo_->halls.levels() : 0,
+      servo_ ? servo_->halls.angle() : 0,
+      wiring_,
+      flag(moving(), PA_VIEW_MOVING) | flag(settled_ && !moving(), PA_VIEW_SETTLED) |
+          flag(index_seen, PA_VIEW_INDEX) | flag(min_switch_.active(), PA_VIEW_MIN_SWITCH) |
+          flag(max_switch_.active(), PA_VIEW_MAX_SWITCH) |
+          flag(turns_were_lost_, PA_VIEW_TURNS_LOST) |
+          flag(servo_ && servo_->halls.valid(), PA_VIEW_HALLS_VALID),
+  };
+}
+
+}  // namespace polyaxis

@@ -1,0 +1,105 @@
+// The conditions that an axis watches. Each has a limit, a time for which it may be passed, and a
+// reaction, under [axis.NAME.interlocks].
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "core/engine/fault.hpp"
+#include "core/engine/setup_context.hpp"
+
+namespace polyaxis {
+
+struct InterlockSpec {
+  Fault fault;
+  Reaction reaction;
+  const char* unit;        // Of its limit; null if it has none of its own.
+  const char* limit_help;  // Or, without a unit, what it watches.
+  const char* text;
+  double time_s = 0;
+
+  [[nodiscard]] constexpr bool watches_inputs() const {
+    return fault == Fault::amplifier_input || fault == Fault::inhibit;
+  }
+  // The reaction, the time, and then the limit or the inputs, if it has either.
+  [[nodiscard]] std::span<const pa_setting> settings() const;
+};
+
+// In the order of Fault.
+extern const std::array<InterlockSpec, kInterlockCount> kInterlocks;
+
+class InterlockListener {
+ public:
+  virtual void react(const Trouble& trouble, Reaction reaction) = 0;
+
+ protected:
+  ~InterlockListener() = default;
+};
+
+class Interlocks {
+ public:
+  static void read_tables(SetupContext& context, const Scope& axis,
+                          std::span<Table, kInterlockCount> tables);
+  void set_up(SetupContext& context, std::span<Table, kInterlockCount> tables,
+              double units_per_turn, InterlockListener& listener);
+
+  // The limit, unless the user gave one; NaN for none. In the unit of its setting.
+  void derive(Fault fault, double limit) { watch(fault).derive(limit); }
+
+  // Once a cycle. Lengths are in turns, and all else in the unit of the limit. For a lower limit,
+  // give the value's negative. A NaN passes.
+  void test(Fault fault, float value) {
+    Watch& tested = watch(fault);
+    if (value > tested.limit) {
+      exceed(fault, value);
+    } else {
+      tested.cycles_over = 0;
+    }
+  }
+  // For those that are either so or not. `shown` goes into the message.
+  void test(Fault fault, bool holds, double shown) {
+    if (holds) {
+      exceed(fault, static_cast<float>(shown));
+    } else {
+      watch(fault).cycles_over = 0;
+    }
+  }
+  // Nothing is watched any longer, so nothing holds.
+  void forget();
+
+  [[nodiscard]] float limit(Fault fault) const {
+    return watches_[static_cast<size_t>(fault) - 1].limit;
+  }
+  [[nodiscard]] bool is_given(Fault fault) const {
+    return watches_[static_cast<size_t>(fault) - 1].values[2].given != 0;
+  }
+  // Whether it would switch the axis off as soon as it held.
+  [[nodiscard]] bool is_armed(Fault fault) const {
+    return watches_[static_cast<size_t>(fault) - 1].reaction > Reaction::warn;
+  }
+  // The first that holds now and only warns.
+  [[nodiscard]] Fault warning() const;
+
+ private:
+  struct Watch final : Retunable {
+    void derive(double derived);
+    Reason retune() override;
+
+    float limit = 0;
+    uint32_t cycles_over = 0;
+    uint32_t patience_cycles = 0;
+    Reaction reaction = Reaction::ignore;
+    const InterlockSpec* spec = nullptr;
+    pa_value* values = nullptr;
+    double scale = 1;  // From the tested value to the setting's unit.
+    double period_s = 0;
+  };
+
+  Watch& watch(Fault fault) { return watches_[static_cast<size_t>(fault) - 1]; }
+  void exceed(Fault fault, float value);
+
+  std::array<Watch, kInterlockCount> watches_;
+  InterlockListener* listener_ = nullptr;
+};
+
+}  // namespace polyaxis
