@@ -27,6 +27,8 @@ set_target_properties(polyaxis-reference PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${P
 target_link_libraries(polyaxis-reference PRIVATE polyaxis_cli)
 add_dependencies(polyaxis-reference ${built_in_plugins})
 
+add_subdirectory(emulator)
+
 set(package_directory lib/cmake/polyaxis)
 write_basic_package_version_file(polyaxis-config-version.cmake
   COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)

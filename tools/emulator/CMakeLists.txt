@@ -1,0 +1,12 @@
+pkg_check_modules(unicorn REQUIRED IMPORTED_TARGET unicorn)
+
+# The chip without its processor, so that tests can drive the bus.
+add_library(polyaxis_chip STATIC boot_rom.cpp bus.cpp chip.cpp scifa.cpp world.cpp)
+target_link_libraries(polyaxis_chip PUBLIC polyaxis_host polyaxis_sim polyaxis_rzt1)
+
+# Unicorn is under the GPL, so nothing but this program links it.
+add_executable(polyaxis-emulator job.cpp main.cpp processor.cpp)
+set_target_properties(polyaxis-emulator PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+target_link_libraries(polyaxis-emulator PRIVATE polyaxis_chip polyaxis_cli CLI11::CLI11 PkgConfig::unicorn)
+add_dependencies(polyaxis-emulator ${built_in_plugins})
+install(TARGETS polyaxis-emulator RUNTIME DESTINATION bin)

@@ -1,0 +1,84 @@
+#include "tools/emulator/chip.hpp"
+
+namespace polyaxis::emulator {
+
+Chip::Chip(World& world, std::span<const uint8_t> image)
+    : world_(world), fabric_(world, [this] { settle(); }), flash_controller_(fabric_, image) {
+  for (const Cable& cable : world.cables()) {
+    if (cable.connection.unit == rzt1::Unit::step_timer) {
+      steppers_.emplace_back(fabric_, cable);
+    } else if (cable.connection.unit == rzt1::Unit::serial && cable.simulated != nullptr) {
+      encoder_lines_.emplace_back(fabric_, cable, serial_ports_.at(cable.connection.channel));
+    }
+  }
+  sense_inputs();
+}
+
+Chip::~Chip() = default;
+
+uint32_t Chip::read(uint32_t address, uint32_t width_bits) {
+  const bool is_shared = address - SharedMemory::kBase < SharedMemory::kBytes;
+  if (!is_shared && address - Spibsc::kWindow >= NorFlash::kBytes) {
+    return fabric_.bus.read(address, width_bits);
+  }
+  uint32_t value = 0;
+  for (uint32_t shift = 0; shift < width_bits; shift += 8, ++address) {
+    value |= uint32_t{is_shared ? shared_memory_.byte(address - SharedMemory::kBase)
+                                : flash_controller_.read_window(address - Spibsc::kWindow)}
+             << shift;
+  }
+  return value;
+}
+
+void Chip::write(uint32_t address, uint32_t width_bits, uint32_t value) {
+  if (address - SharedMemory::kBase >= SharedMemory::kBytes) {
+    return fabric_.bus.write(address, width_bits, value);
+  }
+  for (uint32_t shift = 0; shift < width_bits; shift += 8, ++address) {
+    shared_memory_.byte(address - SharedMemory::kBase) = static_cast<uint8_t>(value >> shift);
+  }
+}
+
+void Chip::settle() {
+  pwm0_.follow(gpt_.modulation());
+  pwm1_.follow(mtu_pwm_.modulation());
+  for (StepLines& stepper : steppers_) {
+    stepper.follow();
+  }
+  for (const Scifa& port : serial_ports_) {
+    port.check_driver();
+  }
+}
+
+void Chip::reach_trough() {
+  mtu_pwm_.load_buffers();
+  pwm0_.hand_over(gpt_.modulation());
+  pwm1_.hand_over(mtu_pwm_.modulation());
+
+  world_.advance_one_period();
+
+  pwm0_.sense(gpt_.triggers_scan());
+  pwm1_.sense(gpt_.triggers_scan());
+  counters_.sense();
+  for (EncoderLine& line : encoder_lines_) {
+    line.sense();
+  }
+  for (StepLines& stepper : steppers_) {
+    stepper.begin_period();
+  }
+  sense_inputs();
+  shared_memory_.begin_period();
+  settle();
+}
+
+void Chip::sense_inputs() {
+  for (const Cable& cable : world_.cables()) {
+    if (cable.connection.unit == rzt1::Unit::input) {
+      const auto& input = cable.port<pa_input_v1>();
+      fabric_.pins.apply(cable.pin(0),
+                         (input.active(input.self) != 0) != cable.connection.active_low);
+    }
+  }
+}
+
+}  // namespace polyaxis::emulator

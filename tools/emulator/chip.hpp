@@ -1,0 +1,55 @@
+// All the peripherals, joined to each other and to the world. The processor is not part of it.
+#pragma once
+
+#include "tools/emulator/cmtw.hpp"
+#include "tools/emulator/encoder_line.hpp"
+#include "tools/emulator/mtu_pwm.hpp"
+#include "tools/emulator/phase_counters.hpp"
+#include "tools/emulator/power_stage.hpp"
+#include "tools/emulator/rspi.hpp"
+#include "tools/emulator/shared_memory.hpp"
+#include "tools/emulator/spibsc.hpp"
+#include "tools/emulator/step_lines.hpp"
+
+namespace polyaxis::emulator {
+
+class Chip {
+ public:
+  Chip(World& world, std::span<const uint8_t> image);
+  Chip(const Chip&) = delete;
+  Chip& operator=(const Chip&) = delete;
+  ~Chip();
+
+  // Both throw Breach.
+  uint32_t read(uint32_t address, uint32_t width_bits);
+  void write(uint32_t address, uint32_t width_bits, uint32_t value);
+
+  [[nodiscard]] Timeline& time() { return fabric_.time; }
+  [[nodiscard]] Vic& vic() { return fabric_.vic; }
+  [[nodiscard]] int64_t instruction_ps() const { return fabric_.system.instruction_ps(); }
+  [[nodiscard]] Scifa& console() { return serial_ports_.at(world_.console().connection.channel); }
+
+ private:
+  void settle();
+  void reach_trough();
+  void sense_inputs();
+
+  World& world_;
+  Fabric fabric_;
+  Watchdog watchdog_{fabric_};
+  Poe poe_{fabric_};
+  Gpt gpt_{fabric_, [this] { reach_trough(); }};
+  MtuPwm mtu_pwm_{fabric_, gpt_};
+  PowerStage pwm0_{fabric_, 0, poe_, watchdog_};
+  PowerStage pwm1_{fabric_, 1, poe_, watchdog_};
+  PhaseCounters counters_{fabric_};
+  std::array<Cmtw, 2> step_timers_{{{fabric_, 0}, {fabric_, 1}}};
+  std::array<Scifa, 3> serial_ports_{{{fabric_, 0}, {fabric_, 1}, {fabric_, 2}}};
+  Rspi spi_{fabric_};
+  SharedMemory shared_memory_{fabric_};
+  Spibsc flash_controller_;
+  std::vector<StepLines> steppers_;
+  std::deque<EncoderLine> encoder_lines_;
+};
+
+}  // namespace polyaxis::emulator

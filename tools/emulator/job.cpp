@@ -1,0 +1,80 @@
+#include "tools/emulator/job.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <sstream>
+
+#include "core/host/bad_input.hpp"
+
+namespace polyaxis::emulator {
+namespace {
+
+bool names_simulator(const std::string& line, bool tried) {
+  std::istringstream words(line);
+  std::string verb;
+  std::string name;
+  if (tried) {
+    words >> verb;
+  }
+  words >> verb >> name;
+  // No axis may be called sim, so only get, set and expect can be followed by such a name.
+  return name.starts_with("sim.");
+}
+
+}  // namespace
+
+Job::Job(std::string_view text, const std::string& origin, World& world) : world_(world) {
+  const Script checked(text, origin, world.interpreter());
+  std::istringstream all{std::string(text)};
+  size_t number = 0;
+  for (std::string raw; std::getline(all, raw);) {
+    ++number;
+    if (const std::string line(internal::trimmed(tidy_line(raw))); !line.empty()) {
+      const bool tried = world.interpreter().check(line).tried != 0;
+      lines_.push_back(
+          {fmt::format("{}:{}", origin, number), line, tried, names_simulator(line, tried)});
+    }
+  }
+  lines_.push_back({"after " + origin, "disable all"});
+}
+
+bool Job::run(Terminal& terminal, std::ostream& out) const {
+  return std::all_of(lines_.begin(), lines_.end(), [&](const Line& line) {
+    return line.asks_simulator ? ask_simulator(line, out) : ask_firmware(line, terminal, out);
+  });
+}
+
+bool Job::Line::forgives(std::string_view trouble) const {
+  spdlog::log(tried ? spdlog::level::warn : spdlog::level::err, "{}",
+              printable(fmt::format("{}: {}: {}", place, text.substr(0, 80), trouble)));
+  return tried;
+}
+
+bool Job::ask_simulator(const Line& line, std::ostream& out) const {
+  const pa_line_status status = world_.answer(line.text);
+  if (status.state != PA_LINE_DONE) {
+    return line.forgives(status.text);
+  }
+  if (*status.text != '\0') {
+    out << status.text << std::endl;
+  }
+  return true;
+}
+
+bool Job::ask_firmware(const Line& line, Terminal& terminal, std::ostream& out) {
+  terminal.send_line(line.text);
+  for (std::string reply; (reply = terminal.receive_line()) != "ok";) {
+    if (const bool is_error = reply.starts_with("error: ");
+        is_error || reply.starts_with("tried: ")) {
+      return line.forgives(reply.substr(reply.find(' ') + 1)) && !is_error;
+    }
+    if (!reply.starts_with("fault: ")) {
+      out << reply << std::endl;
+    } else if (!line.forgives(reply)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace polyaxis::emulator

@@ -1,0 +1,108 @@
+// polyaxis-emulator: runs an RZ/T1 flash image against the simulator.
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "core/host/bad_input.hpp"
+#include "core/host/text_file.hpp"
+#include "tools/emulator/job.hpp"
+#include "tools/polyaxis/loading.hpp"
+
+namespace polyaxis::emulator {
+namespace {
+
+constexpr int kBreached = 3;
+
+std::string origin_of(const std::string& path) { return path == "-" ? "<stdin>" : path; }
+
+void print_figures(const Processor& processor, size_t image_bytes) {
+  const Processor::Figures& figures = processor.figures();
+  const auto print = [](const char* key, uint64_t value) {
+    std::cout << key << " = " << value << '\n';
+  };
+  print("cycles", figures.cycles);
+  print("worst_cycle_instructions", figures.worst_cycle_instructions);
+  print("mean_cycle_instructions", (figures.all_cycle_instructions + figures.cycles / 2) /
+                                       std::max<uint64_t>(figures.cycles, 1));
+  print("worst_other_interrupt_instructions", figures.worst_other_interrupt_instructions);
+  print("worst_stack_bytes", processor.worst_stack_bytes());
+  print("image_bytes", image_bytes);
+}
+
+int emulate(const cli::Options& options, const std::string& image_path) {
+  if (options.machine == "-" && options.script == "-") {
+    throw BadInput(
+        "--script -: standard input already holds the machine; put one of them in a file");
+  }
+  const PluginCatalog catalog = cli::load_plugins(options);
+  World world(read_text_file(options.machine, "a machine file", MachineFile::kMaxBytes),
+              origin_of(options.machine), options.overrides, catalog);
+  const Job job(read_text_file(*options.script, "a script", Script::kMaxBytes),
+                origin_of(*options.script), world);
+  const std::vector<uint8_t> image = read_image(image_path);
+  const Loader loader = find_loader(image, image_path);
+
+  Chip chip(world, image);
+  Processor processor(chip, loader);
+  try {
+    Terminal terminal(chip, processor, world.console().format);
+    const bool succeeded = job.run(terminal, std::cout);
+    print_figures(processor, image.size());
+    return succeeded ? cli::kDone : cli::kFailed;
+  } catch (const Breach& breach) {
+    spdlog::error("at {:.6f} s, in the block at PC 0x{:08X}: {}",
+                  static_cast<double>(chip.time().now_ps()) / kSecondPs, processor.block_address(),
+                  breach.what());
+    return kBreached;
+  }
+}
+
+int parse_and_emulate(int argc, char** argv) {
+  CLI::App app("Runs RZ/T1 firmware against the simulator.", "polyaxis-emulator");
+  app.footer(
+      "Exit status: 0 done; 1 a command was refused, an axis faulted or an expectation failed;\n"
+      "2 bad input; 3 the firmware broke a rule of the chip, or hung.");
+  cli::Options options;
+  std::string image_path;
+  app.add_option("MACHINE", options.machine, "The machine file")->required();
+  app.add_option("IMAGE", image_path, "Its flash image, firmware.bin")->required();
+  app.add_option("--script", options.script, "Run these commands (- is standard input)")
+      ->type_name("FILE")
+      ->required();
+  app.add_option("--set", options.overrides, "Override or add a key of the machine file")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  app.add_option("--plugin-path", options.plugin_paths,
+                 "Look here for plugins first; also POLYAXIS_PLUGIN_PATH")
+      ->type_name("DIR")
+      ->allow_extra_args(false);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? cli::kDone : cli::kBadInput;
+  }
+  return emulate(options, image_path);
+}
+
+}  // namespace
+}  // namespace polyaxis::emulator
+
+int main(int argc, char** argv) {
+  try {
+    spdlog::set_default_logger(spdlog::stderr_color_mt("polyaxis-emulator"));
+    spdlog::set_pattern("%^%l%$: %v");
+    const int status = polyaxis::emulator::parse_and_emulate(argc, argv);
+    if (!std::cout.flush()) {
+      throw std::runtime_error("standard output could not be written, so results are missing");
+    }
+    return status;
+  } catch (const polyaxis::BadInput& problems) {
+    std::cerr << problems.what() << '\n';
+    return polyaxis::cli::kBadInput;
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    return polyaxis::cli::kFailed;
+  }
+}

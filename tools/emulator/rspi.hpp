@@ -1,0 +1,75 @@
+// RSPI1 as a master of 8-bit frames. Its device answers each byte with the complement.
+#pragma once
+
+#include "tools/emulator/fabric.hpp"
+
+namespace polyaxis::emulator {
+
+class Rspi {
+ public:
+  explicit Rspi(Fabric& fabric) : fabric_(fabric) {
+    for (Register* const fixed :
+         {&module_.add("SSLP", 1, 8).takes_bits(0), &module_.add("SPPCR", 2, 8).takes_bits(0x30),
+          &divisor_, &data_control_, &command_}) {
+      fixed->writable_if([this] { return !control_.has(kEnabled); }, "the channel is enabled");
+    }
+    status_register_.on_read([this] { return status_.read() | (frame_end_.is_set() ? kBusy : 0); })
+        .on_write([this](uint32_t) { status_.write(status_register_.value); });
+    data_.on_write([this](uint32_t) { begin_frame(); }).on_read([this] {
+      is_unread_ = false;
+      return received_;
+    });
+  }
+
+ private:
+  static constexpr uint32_t kThreeWire = 1, kMaster = 8, kEnabled = 0x40, kReceiveInterrupt = 0x80;
+  static constexpr uint32_t kOverrun = 1, kBusy = 2;
+  static constexpr uint32_t kWordAccess = 0x20;
+  static constexpr uint32_t kLength = 0xF00, kEightBits = 0x400;
+
+  [[nodiscard]] bool device_listens() const {
+    return cable_ != nullptr && fabric_.is_routed(*cable_, 3) &&
+           fabric_.pins.drives(cable_->pin(3), false);
+  }
+
+  void begin_frame() {
+    require(control_.has(kMaster | kEnabled), "the channel is not enabled as a master");
+    require(data_control_.has(kWordAccess) && (command_.value & kLength) == kEightBits,
+            "only 8-bit frames with 32-bit access are modelled");
+    require(!frame_end_.is_set(), "a second frame during the first is not modelled");
+    was_selected_ = device_listens();
+    const uint32_t clocks_per_bit = 2 * (divisor_.value + 1) << (command_.value >> 2U & 3U);
+    frame_end_.set_after(duration_ps(8 * clocks_per_bit, clock_hz_));
+  }
+
+  void end_frame() {
+    if (is_unread_ || status_.has(kOverrun)) {
+      return status_.raise(kOverrun);
+    }
+    received_ = was_selected_ && device_listens() ? ~data_.value & 0xFFU : 0xFF;
+    is_unread_ = true;
+    if (control_.has(kReceiveInterrupt)) {
+      interrupt_.pulse();
+    }
+  }
+
+  Fabric& fabric_;
+  const Cable* cable_ = fabric_.world.cable(rzt1::Unit::spi, 1);
+  Module module_{fabric_.bus, "RSPI1", 0xA006'8400, fabric_.system.stop_b(12)};
+  Register& control_ =
+      module_.add("SPCR", 0, 8).takes_bits(kThreeWire | kMaster | kEnabled | kReceiveInterrupt);
+  Register& status_register_ = module_.add("SPSR", 3, 8);
+  Register& data_ = module_.add("SPDR", 4, 32);
+  Register& divisor_ = module_.add("SPBR", 0xA, 8);
+  Register& data_control_ = module_.add("SPDCR", 0xB, 8).takes_bits(kWordAccess);
+  Register& command_ = module_.add("SPCMD0", 0x10, 16).takes_bits(kLength | 0xFU);
+  Timeline::Alarm& frame_end_ = fabric_.time.add_alarm([this] { end_frame(); });
+  Vic::Line interrupt_ = fabric_.vic.connect(84, true);
+  double clock_hz_ = fabric_.settings().number(rzt1::kSpiClock);
+  Flags status_;
+  uint32_t received_ = 0;
+  bool is_unread_ = false;
+  bool was_selected_ = false;
+};
+
+}  // namespace polyaxis::emulator

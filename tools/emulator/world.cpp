@@ -1,0 +1,91 @@
+#include "tools/emulator/world.hpp"
+
+#include "core/host/bad_input.hpp"
+#include "polyaxis/kinds.hpp"
+
+namespace polyaxis::emulator {
+
+World::World(std::string_view machine_text, const std::string& origin,
+             const std::vector<std::string>& overrides, const PluginCatalog& catalog)
+    : controller_(machine_text, origin, overrides, catalog, boards_),
+      interpreter_(controller_.machine(), catalog),
+      console_(find_console()) {
+  if (console_ == nullptr) {
+    throw BadInput(origin + R"(: fieldbus: has no console to take the script; add one with )"
+                            R"(plugin = "commands" and port = "uart0")");
+  }
+}
+
+const Cable* World::cable(rzt1::Unit unit, uint32_t channel) const {
+  const auto found = std::find_if(cables_.begin(), cables_.end(), [=](const Cable& cable) {
+    return cable.connection.unit == unit && cable.connection.channel == channel;
+  });
+  return found == cables_.end() ? nullptr : &*found;
+}
+
+pa_line_status World::answer(std::string_view line) {
+  pa_line_status status = interpreter_.begin(line);
+  while (status.state == PA_LINE_RUNNING) {
+    controller_.machine().cycle();
+    status = interpreter_.progress();
+  }
+  return status;
+}
+
+void World::set_up(SetupContext& context, std::span<const AxisTables> axes) {
+  paper_.set_up(context, axes);
+  simulator_.set_up(context, axes);
+}
+
+const void* World::open_port(const PortRequest& request, internal::TextWriter& problem) {
+  const void* const paper = paper_.open_port(request, problem);
+  if (paper == nullptr) {
+    return nullptr;
+  }
+  // An input may be opened again, so the newest connection need not be this one.
+  const bool is_input = std::string_view(request.type) == PA_INPUT;
+  const rzt1::Connection* connection = nullptr;
+  for (const rzt1::Connection& each : wiring().connections()) {
+    if (std::string_view(each.name) == request.name &&
+        (each.unit == rzt1::Unit::input) == is_input) {
+      connection = &each;
+    }
+  }
+  using enum rzt1::Unit;
+  const rzt1::Unit unit = connection->unit;
+  const bool is_simulated = unit != spi && unit != flash && unit != shared_memory &&
+                            (unit != serial || request.axis != PA_NONE);
+  const void* const simulated = is_simulated ? simulator_.open_port(request, problem) : nullptr;
+  if (is_simulated && simulated == nullptr) {
+    return nullptr;
+  }
+  cables_.push_back({*connection, simulated, request.path});
+  return unit == serial ? &tap(*static_cast<const pa_byte_stream_v1*>(paper), cables_.back().format)
+                        : paper;
+}
+
+const pa_byte_stream_v1& World::tap(const pa_byte_stream_v1& paper, pa_serial_format& format) {
+  taps_.push_back({paper, paper, format});
+  pa_byte_stream_v1& table = taps_.back().table;
+  table.self = &taps_.back();
+  table.configure = [](void* self, const pa_serial_format* wanted) {
+    const SerialTap& tapped = instance<SerialTap>(self);
+    tapped.format = *wanted;
+    return tapped.paper.configure(tapped.paper.self, wanted);
+  };
+  return table;
+}
+
+const Cable* World::find_console() {
+  for (const PluginSlot& fieldbus : controller_.machine().fieldbuses()) {
+    for (const Cable& cable : cables_) {
+      if (std::string_view(fieldbus.name()) == Interpreter::kPluginName &&
+          cable.user == fieldbus.settings().scope().path) {
+        return &cable;
+      }
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace polyaxis::emulator
