@@ -72,3 +72,4 @@ add_test(NAME reference COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference.sh $<TARGE
 set_tests_properties(reference PROPERTIES SKIP_RETURN_CODE 77)
 
 add_subdirectory(firmware)
+add_subdirectory(emulator)
