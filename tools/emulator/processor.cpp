@@ -1,5 +1,8 @@
 #include "tools/emulator/processor.hpp"
 
+#include <cstring>
+#include <utility>
+
 namespace polyaxis::emulator {
 namespace {
 
@@ -54,17 +57,30 @@ Processor::Processor(Chip& chip, const Loader& loader)
   for (Memory* const memory : {&atcm_, &btcm_}) {
     insist(uc_mem_map_ptr(engine, memory->base, 2 * memory->cells.size(), UC_PROT_ALL,
                           memory->cells.data()));
+    // Unicorn allocates on every store, to look for changed code. It drops a store to read-only
+    // memory far more quickly, so a hook carries those out instead.
+    insist(uc_mem_protect(engine, memory->base, 2 * memory->cells.size(),
+                          UC_PROT_READ | UC_PROT_EXEC));
   }
   for (Window& window : windows_) {
     map(window);
   }
   add_hooks();
 
-  insist(uc_mem_write(engine, loader.address, loader.code.data(), loader.code.size()));
+  std::memcpy(&btcm_.cells[(loader.address - kBtcmBase) / 2], loader.code.data(),
+              loader.code.size());
   put(UC_ARM_REG_CPSR, kSupervisorMode | kFiqMasked | kIrqMasked | kAbortMasked);
   uc_arm_cp_reg control = system_control_register(engine);
   control.val |= kHighVectors;
   insist(uc_reg_write(engine, UC_ARM_REG_CP_REG, &control));
+}
+
+bool Processor::Memory::store(uint64_t address, size_t bytes, int64_t value) {
+  const bool fits = address - base + bytes <= 2 * cells.size();
+  if (fits) {
+    std::memcpy(reinterpret_cast<char*>(cells.data()) + (address - base), &value, bytes);
+  }
+  return fits;
 }
 
 uint32_t Processor::get(uc_arm_reg name) const {
@@ -109,6 +125,11 @@ void Processor::add_hooks() {
     static_cast<Processor*>(self)->guarded(
         [number] { throw Breach("CPU exception: {}", exception_name(number)); });
   };
+  const uc_cb_eventmem_t on_store = [](uc_engine*, uc_mem_type, uint64_t address, int bytes,
+                                       int64_t value, void* self) {
+    return static_cast<Processor*>(self)->memory_at(address).store(
+        address, static_cast<size_t>(bytes), value);
+  };
   const uc_cb_eventmem_t on_stray = [](uc_engine*, uc_mem_type, uint64_t address, int, int64_t,
                                        void* self) {
     static_cast<Processor*>(self)->guarded([address] {
@@ -118,7 +139,8 @@ void Processor::add_hooks() {
   };
   add(UC_HOOK_BLOCK, on_block);
   add(UC_HOOK_INTR, on_exception);
-  add(UC_HOOK_MEM_INVALID, on_stray);
+  add(UC_HOOK_MEM_WRITE_PROT, on_store);
+  add(UC_HOOK_MEM_UNMAPPED | UC_HOOK_MEM_FETCH_PROT, on_stray);
 }
 
 void Processor::run_for(int64_t duration_ps) {
@@ -186,7 +208,7 @@ bool Processor::must_pause() const {
 
 // Code is taken not to change once it has run.
 const BlockCost& Processor::cost_of(uint32_t address, uint32_t size_bytes) {
-  Memory& memory = address < kBtcmBase ? atcm_ : btcm_;
+  Memory& memory = memory_at(address);
   const size_t first = (address - memory.base) / 2;
   require(first + size_bytes / 2 <= memory.cells.size(), "only code in ATCM and BTCM is modelled");
   Block& block = memory.blocks[first];

@@ -47,6 +47,8 @@ class Processor {
   struct Memory {
     Memory(uint32_t address, uint32_t bytes) : base(address), cells(bytes / 2), blocks(bytes / 2) {}
 
+    bool store(uint64_t address, size_t bytes, int64_t value);
+
     uint32_t base;
     std::vector<uint16_t> cells;
     std::vector<Block> blocks;  // By their first cell.
@@ -67,6 +69,7 @@ class Processor {
 
   [[nodiscard]] uint32_t get(uc_arm_reg name) const;
   void put(uc_arm_reg name, uint32_t value);
+  Memory& memory_at(uint64_t address) { return address < kBtcmBase ? atcm_ : btcm_; }
   void map(Window& window);
   void add_hooks();
   template <class Action>
