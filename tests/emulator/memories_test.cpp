@@ -59,6 +59,7 @@ TEST_CASE_FIXTURE(FlashBench, "the flash guards its image, and refuses what it d
   CHECK(try_read({0x3000'0000, 32}) == Has{"manual mode"});
   write({0xA000'5000, 32}, 0);
   CHECK(read({0x3000'0000, 32}) == 0x04030201);
+  CHECK(try_read({0x3000'0004, 8}) == Has{"may be truncated"});
 }
 
 TEST_CASE_FIXTURE(ChipBench, "shared memory needs the semaphore, which the Cortex-M3 takes too") {

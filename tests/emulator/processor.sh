@@ -39,7 +39,8 @@ poke b, 0xA0078000, 7|writing 0x7 to 0xA0078000: the register is unknown
 poke b, 0x60000000, 7|no memory at 0x60000000
 poke b, 0xA0000089, 4|the transmit pin does not have its function
 poke , 0xA00100B4, 1 << 26; poke , 0xA0010464, 0|VAD25 is 0x0
-mov r0, #0; mcr p15, 0, r0, c1, c0, 0|VE must be set
+set_cp15 0, c1, c0, 0|VE must be set
+protect_btcm; push {r0}|a data abort
 svc 0|a supervisor call
 udf 0|CPU exception
 b .|hangs

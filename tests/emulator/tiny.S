@@ -6,6 +6,17 @@
         ldr     r1, =\value
         str\width r1, [r0]
         .endm
+        .macro set_cp15 value, register:vararg
+        ldr     r0, =\value
+        mcr     p15, 0, r0, \register
+        .endm
+        .macro protect_btcm
+        set_cp15 0x800000, c6, c1, 0
+        set_cp15 0x50C, c6, c1, 4       // Read-only.
+        set_cp15 0x1D, c6, c1, 2        // 32 KB.
+        set_cp15 0x1020001, c1, c0, 0
+        isb
+        .endm
 
         .word   0, 0, 0, 0, 0, 0x3000004C, 1024, 0x802000
         .fill   10, 4, 0

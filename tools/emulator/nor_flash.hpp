@@ -22,6 +22,8 @@ class NorFlash {
     cells_.resize(kBytes, 0xFF);
   }
 
+  [[nodiscard]] size_t image_bytes() const { return image_bytes_; }
+
   [[nodiscard]] uint8_t status() const {
     return static_cast<uint8_t>((is_busy() ? 3 : 0) | (write_enabled_ ? 2 : 0));
   }

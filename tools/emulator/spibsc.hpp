@@ -29,6 +29,9 @@ class Spibsc {
 
   [[nodiscard]] uint8_t read_window(uint32_t offset) const {
     require(!common_.has(kManual), "the flash window is read while SPIBSC is in manual mode");
+    require(offset < flash_.image_bytes(),
+            "the flash window is read at 0x{:X}, past the image, which may be truncated",
+            kWindow + offset);
     return flash_.read(offset);
   }
 
