@@ -4,6 +4,21 @@
 #include "polyaxis/kinds.hpp"
 
 namespace polyaxis::emulator {
+namespace {
+
+// An input may be opened again, so the newest connection need not be this one.
+const rzt1::Connection& connection_for(const rzt1::Wiring& wiring, const PortRequest& request) {
+  const bool is_input = std::string_view(request.type) == PA_INPUT;
+  for (const rzt1::Connection& each : wiring.connections()) {
+    if (std::string_view(each.name) == request.name &&
+        (each.unit == rzt1::Unit::input) == is_input) {
+      return each;
+    }
+  }
+  throw std::logic_error("the board opened a port that it has not connected");
+}
+
+}  // namespace
 
 World::World(std::string_view machine_text, const std::string& origin,
              const std::vector<std::string>& overrides, const PluginCatalog& catalog)
@@ -42,24 +57,16 @@ const void* World::open_port(const PortRequest& request, internal::TextWriter& p
   if (paper == nullptr) {
     return nullptr;
   }
-  // An input may be opened again, so the newest connection need not be this one.
-  const bool is_input = std::string_view(request.type) == PA_INPUT;
-  const rzt1::Connection* connection = nullptr;
-  for (const rzt1::Connection& each : wiring().connections()) {
-    if (std::string_view(each.name) == request.name &&
-        (each.unit == rzt1::Unit::input) == is_input) {
-      connection = &each;
-    }
-  }
+  const rzt1::Connection& connection = connection_for(wiring(), request);
   using enum rzt1::Unit;
-  const rzt1::Unit unit = connection->unit;
+  const rzt1::Unit unit = connection.unit;
   const bool is_simulated = unit != spi && unit != flash && unit != shared_memory &&
                             (unit != serial || request.axis != PA_NONE);
   const void* const simulated = is_simulated ? simulator_.open_port(request, problem) : nullptr;
   if (is_simulated && simulated == nullptr) {
     return nullptr;
   }
-  cables_.push_back({*connection, simulated, request.path});
+  cables_.push_back({connection, simulated, request.path});
   return unit == serial ? &tap(*static_cast<const pa_byte_stream_v1*>(paper), cables_.back().format)
                         : paper;
 }
