@@ -1,26 +1,11 @@
-#include "support/check.hpp"
-#include "support/plugin_bench.hpp"
+#include "support/trajectory_bench.hpp"
 
 extern "C" pa_entry polyaxis_entry_trapezoid;
 
 namespace polyaxis::test {
-namespace {
-
-struct Trapezoid : PluginBench<pa_trajectory_v1> {
-  Trapezoid() : PluginBench(polyaxis_entry_trapezoid, {}) {}
-
-  double plan(const pa_plan& request) { return call(&pa_trajectory_v1::plan, &request); }
-  pa_motion_state at(double time_s) {
-    pa_motion_state state{};
-    call(&pa_trajectory_v1::sample, time_s, &state);
-    return state;
-  }
-};
-
-}  // namespace
 
 TEST_CASE("trapezoid: durations worked by hand") {
-  Trapezoid trapezoid;
+  Generator trapezoid(polyaxis_entry_trapezoid);
   const pa_motion_limits limits{100, 1000, 500, kInfinity};
   // 0.1 s up over 5, 0.2 s down over 10, and 85 at full speed.
   CHECK(trapezoid.plan({{0, 0, 0}, 100, 0, limits}) == Near{1.15, 1e-12});
@@ -30,6 +15,9 @@ TEST_CASE("trapezoid: durations worked by hand") {
   CHECK(trapezoid.plan({{0, 100, 0}, 6.25, 0, limits}) == Near{0.35, 1e-12});
   // Over the limit: 0.2 s down to it over 30, 60 at it, and 0.2 s down.
   CHECK(trapezoid.plan({{0, 200, 0}, 100, 0, limits}) == Near{1.0, 1e-12});
+  // 0.1 s up over 5, 0.1 s down to 50 over 7.5, and 87.5 at full speed.
+  CHECK(trapezoid.plan({{0, 0, 0}, 100, 50, limits}) == Near{1.075, 1e-12});
+  CHECK(trapezoid.plan({{0, 0, 0}, 100, 101, limits}) < 0);
   CHECK(trapezoid.plan({{3, 0, 0}, 3, 0, limits}) == 0);
   CHECK(trapezoid.at(0).position == 3);
 
@@ -39,7 +27,7 @@ TEST_CASE("trapezoid: durations worked by hand") {
 }
 
 TEST_CASE("trapezoid: any start keeps the limits, is continuous, and ends on the target") {
-  Trapezoid trapezoid;
+  Generator trapezoid(polyaxis_entry_trapezoid);
   Random random(2);
   for (int count = 0; count < 400; ++count) {
     const pa_motion_limits limits{random.decades(0.1, 1e3), random.decades(1, 1e4),
@@ -71,6 +59,18 @@ TEST_CASE("trapezoid: any start keeps the limits, is continuous, and ends on the
     CHECK(lawful);
     CHECK(before.position == plan.target);
     CHECK(before.velocity == 0);
+  }
+}
+
+TEST_CASE("trapezoid: so it is with moving targets, and no interruption overshoots") {
+  Generator trapezoid(polyaxis_entry_trapezoid);
+  Random random(9);
+  for (uint32_t index = 0; index < 400; ++index) {
+    pa_plan plan = seeded_case(random, index);
+    plan.limits.jerk = kInfinity;
+    CAPTURE(index);
+    REQUIRE(Audit(trapezoid, plan, trapezoid.plan(plan), 32).flaw == "");
+    REQUIRE(interruption_flaw(trapezoid, random, plan) == "");
   }
 }
 

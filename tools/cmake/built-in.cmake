@@ -10,12 +10,16 @@ function(polyaxis_add_built_in_plugins pattern suffix)
     cmake_path(GET folder FILENAME name)
     string(APPEND name "${suffix}")
     polyaxis_add_plugin(${name} ${sources})
+    # For the headers that the plugins of one kind share.
+    target_include_directories(${name}_linked PRIVATE ${polyaxis_SOURCE_DIR})
     set_property(GLOBAL APPEND PROPERTY POLYAXIS_BUILT_IN_PLUGINS ${name})
     if(NOT CMAKE_CROSSCOMPILING)
+      target_include_directories(${name} PRIVATE ${polyaxis_SOURCE_DIR})
       set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY
                             ${polyaxis_BINARY_DIR}/${POLYAXIS_PLUGIN_DIRECTORY})
       # Relative paths, which hold wherever it is installed.
       string(REPLACE "${polyaxis_SOURCE_DIR}" "source ../../../${POLYAXIS_SOURCE_DIRECTORY}" lines "${sources}")
+      list(APPEND lines "include ../../../${POLYAXIS_SOURCE_DIRECTORY}")
       list(JOIN lines "\n" lines)
       set_target_properties(${name} PROPERTIES POLYAXIS_SOURCE_LIST "${lines}")
       install(TARGETS ${name} LIBRARY DESTINATION ${POLYAXIS_PLUGIN_DIRECTORY})

@@ -10,40 +10,41 @@ namespace {
 class Trapezoid : public Trajectory {
  public:
   static constexpr const char* kName = "trapezoid";
-  static constexpr const char* kSummary = "Ramps of constant acceleration, from any speed to rest.";
+  static constexpr const char* kSummary =
+      "Ramps of constant acceleration, from any speed to any other.";
 
   explicit Trapezoid(Setup& /*setup*/) {}
 
   double plan(const Plan& plan) {
-    if (plan.target_velocity != 0) {
+    const Limits& limits = plan.limits;
+    if (std::abs(plan.target_velocity) > limits.velocity) {
       return kNoPlan;
     }
-    const Limits& limits = plan.limits;
     begin(plan.from);
 
-    const double stopping = end_.velocity * end_.velocity / (2 * limits.deceleration);
-    const double ahead = std::copysign(1.0, end_.velocity) * (plan.target - end_.position);
-    if (ahead < stopping) {
-      ramp_to(0, limits.deceleration);
-    }
+    // The move peaks on the side where the target lies from the end of the direct ramp.
+    const double way = plan.target - plan.from.position;
+    const double beyond = way - ramp_distance(plan.from.velocity, plan.target_velocity, limits);
+    const double direction =
+        std::copysign(1.0, beyond != 0 ? beyond : plan.from.velocity + plan.target_velocity);
+    const double first = direction * plan.from.velocity;
+    const double last = direction * plan.target_velocity;
 
-    // From here on the axis heads for the target and can stop in time. Ramping from the speed u up
-    // to a peak p and down again covers (p^2 - u^2) / 2a + p^2 / 2d; solve that for p.
-    const double direction = std::copysign(1.0, plan.target - end_.position);
-    const double length = std::abs(plan.target - end_.position);
-    const double speed = std::abs(end_.velocity);
-    const double reachable =
-        std::sqrt((2 * length * limits.acceleration + speed * speed) * limits.deceleration /
-                  (limits.acceleration + limits.deceleration));
-    const double peak = std::min(reachable, limits.velocity);
-    ramp_to(direction * peak, peak > speed ? limits.acceleration : limits.deceleration);
+    // Extended to rest at both ends, a move with the peak p covers p^2 / 2a + p^2 / 2d.
+    const double lead_in = first * first / (first > 0 ? limits.acceleration : limits.deceleration);
+    const double lead_out = last * last / (last > 0 ? limits.deceleration : limits.acceleration);
+    const double reachable = std::sqrt(std::max(2 * direction * way + lead_in + lead_out, 0.0) /
+                                       (1 / limits.acceleration + 1 / limits.deceleration));
+    // Rounded down, since a cruise can make up what is short.
+    const double peak = std::min(std::max({reachable * (1 - 1e-15), first, last}), limits.velocity);
+    change_to(direction * peak, limits);
 
     const double cruise =
-        direction * (plan.target - end_.position) - peak * peak / (2 * limits.deceleration);
+        direction * way - ramp_distance(first, peak, limits) - ramp_distance(peak, last, limits);
     if (cruise > 0 && peak > 0) {
       append(cruise / peak, 0);
     }
-    ramp_to(0, limits.deceleration);
+    change_to(plan.target_velocity, limits);
     end_.position = plan.target;
     return duration_s_;
   }
@@ -77,6 +78,15 @@ class Trapezoid : public Trajectory {
             start.acceleration};
   }
 
+  static double ramp_distance(double from, double to, const Limits& limits) {
+    if (from * to < 0) {
+      return from * std::abs(from) / (2 * limits.deceleration) +
+             to * std::abs(to) / (2 * limits.acceleration);
+    }
+    const double rate = std::abs(to) > std::abs(from) ? limits.acceleration : limits.deceleration;
+    return (from + to) / 2 * std::abs(to - from) / rate;
+  }
+
   void begin(const State& from) {
     segment_count_ = 0;
     duration_s_ = 0;
@@ -97,8 +107,16 @@ class Trapezoid : public Trajectory {
     end_.velocity = velocity;
   }
 
-  // At most: turn round, speed up, cruise, slow down.
-  std::array<Segment, 4> segments_{};
+  void change_to(double velocity, const Limits& limits) {
+    if (velocity * end_.velocity < 0) {
+      ramp_to(0, limits.deceleration);
+    }
+    const bool speeds_up = std::abs(velocity) > std::abs(end_.velocity);
+    ramp_to(velocity, speeds_up ? limits.acceleration : limits.deceleration);
+  }
+
+  // At most: turn round, speed up, cruise, slow down, speed up the other way.
+  std::array<Segment, 5> segments_{};
   size_t segment_count_ = 0;
   double duration_s_ = 0;
   State end_{};
