@@ -69,6 +69,7 @@ add_test(NAME settings_page COMMAND sh -c "\"$0\" | diff \"$1\" -"
          $<TARGET_FILE:polyaxis-reference> ${PROJECT_SOURCE_DIR}/docs/settings.md)
 add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh)
 add_test(NAME reference COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference.sh $<TARGET_FILE:polyaxis>)
-set_tests_properties(reference PROPERTIES SKIP_RETURN_CODE 77)
+add_test(NAME optimal_durations COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/optimal-durations.sh $<TARGET_FILE:polyaxis>)
+set_tests_properties(reference optimal_durations PROPERTIES SKIP_RETURN_CODE 77)
 
 add_subdirectory(firmware)

@@ -27,6 +27,11 @@ set_target_properties(polyaxis-reference PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${P
 target_link_libraries(polyaxis-reference PRIVATE polyaxis_cli)
 add_dependencies(polyaxis-reference ${built_in_plugins})
 
+add_executable(polyaxis-trajectory-bench trajectory_bench/main.cpp)
+set_target_properties(polyaxis-trajectory-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+target_link_libraries(polyaxis-trajectory-bench PRIVATE polyaxis_cli)
+add_dependencies(polyaxis-trajectory-bench jerk_limited)
+
 set(package_directory lib/cmake/polyaxis)
 write_basic_package_version_file(polyaxis-config-version.cmake
   COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)

@@ -52,13 +52,22 @@ void declare_options(CLI::App& app, Options& options) {
   gen->add_option("-o,--output", options.output, "Where to put them")->type_name("DIR")->required();
   gen->add_flag("--build", options.build, "Compile them too");
 
+  CLI::App* const plan =
+      app.add_subcommand("plan", "Plan each move of a table, and print its duration and peaks");
+  plan->add_option("CASES", options.cases, "A CSV file with p0,v0,a0,p1,v1,vmax,amax,jmax")
+      ->required();
+  plan->add_option("--generator", options.generator, "A trajectory plugin")
+      ->type_name("NAME")
+      ->required();
+  plan->add_option("--report", options.report, "Plot the profiles")->type_name("FILE.html");
+
   CLI::App* const plugins =
       app.add_subcommand("plugins", "List the plugins, or one plugin's settings");
   plugins->add_option("NAME", options.plugin, "A plugin's name");
   plugins->add_flag("--json", options.json, "Print JSON");
 
   // Before the subcommand or after it.
-  for (CLI::App* const command : {&app, check, run, gen, plugins}) {
+  for (CLI::App* const command : {&app, check, run, gen, plan, plugins}) {
     const auto repeated = [command](const char* name, std::vector<std::string>& all,
                                     const char* help) {
       return command
@@ -74,7 +83,9 @@ void declare_options(CLI::App& app, Options& options) {
              "Look here for plugins first; also POLYAXIS_PLUGIN_PATH")
         ->type_name("DIR");
     if (command != plugins) {
-      repeated("--set", options.overrides, "Override or add a key of the machine file")
+      repeated("--set", options.overrides,
+               command == plan ? "Give a setting of the generator"
+                               : "Override or add a key of the machine file")
           ->type_name("KEY=VALUE");
     }
   }
@@ -89,7 +100,7 @@ int parse_and_run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     if (argc > 1 && app.get_subcommands().empty() && error.get_exit_code() != 0) {
       throw BadInput(
-          "polyaxis: no subcommand was given; use check, run, gen or plugins, or see --help");
+          "polyaxis: no subcommand was given; use check, run, plan, gen or plugins, or see --help");
     }
     if (argc == 1) {
       std::cerr << app.help();
@@ -99,6 +110,9 @@ int parse_and_run(int argc, char** argv) {
   }
   if (app.got_subcommand("check")) {
     return check_machine(options);
+  }
+  if (app.got_subcommand("plan")) {
+    return plan_cases(options);
   }
   if (app.got_subcommand("gen")) {
     return generate_sources(options);

@@ -26,6 +26,9 @@ struct Options {
   std::string output;
   bool build = false;
 
+  std::string cases;
+  std::string generator;
+
   std::string plugin;
   bool json = false;
 };
@@ -34,6 +37,7 @@ struct Options {
 ExitStatus check_machine(const Options& options);
 ExitStatus run_machine(const Options& options);
 ExitStatus generate_sources(const Options& options);
+ExitStatus plan_cases(const Options& options);
 ExitStatus list_plugins(const Options& options);
 
 }  // namespace polyaxis::cli

@@ -40,7 +40,8 @@ th,td{padding:.25em .9em;text-align:right;border-bottom:1px solid #8884}th:first
 .plots{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,460px),1fr));gap:1em 2em}
 )";
 
-// Checked before the file is opened, so that a slip cannot replace a file of another kind.
+}  // namespace
+
 const std::string& html_path(const std::string& path) {
   if (internal::choice_index(".html|.htm", std::filesystem::path(path).extension().string()) < 0) {
     throw BadInput(fmt::format("--report {}: has no known ending; end it in .html", path));
@@ -48,7 +49,14 @@ const std::string& html_path(const std::string& path) {
   return path;
 }
 
-}  // namespace
+std::string page_opening(const std::string& title) {
+  return fmt::format(R"(<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{0}</title><style>{1}{2}</style></head><body>
+<h1>{0}</h1>)",
+                     html_text(title), kPageStyles, kPlotStyles);
+}
 
 Report::Report(const std::string& path, const Machine& machine)
     : file_(html_path(path)), machine_(machine) {
@@ -73,15 +81,10 @@ void Report::take(std::span<const double> row) {
 }
 
 void Report::write(const std::string& title, const std::vector<FaultRecord>& faults) {
-  file_.write(fmt::format(R"(<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{0}</title><style>{1}{2}</style></head><body>
-<h1>{0}</h1><p>{3:.3f} s on the {4} board, with a cycle of {5} µs. The plots keep every peak.</p>
-{6}{7})",
-                          html_text(title), kPageStyles, kPlotStyles, duration_s_,
-                          machine_.board_name(), machine_.period_ns() / 1e3, summary_table(),
-                          fault_list(faults)));
+  file_.write(fmt::format(
+      "{}<p>{:.3f} s on the {} board, with a cycle of {} µs. The plots keep every peak.</p>\n{}{}",
+      page_opening(title), duration_s_, machine_.board_name(), machine_.period_ns() / 1e3,
+      summary_table(), fault_list(faults)));
   for (const AxisTables& axis : machine_.axes()) {
     file_.write(axis_section(axis, faults));
   }

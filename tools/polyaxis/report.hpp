@@ -10,6 +10,13 @@
 
 namespace polyaxis::cli {
 
+// Checked before the file is opened, so that a slip cannot replace a file of another kind. Throws
+// BadInput.
+const std::string& html_path(const std::string& path);
+
+// A page up to the end of its heading.
+std::string page_opening(const std::string& title);
+
 class Report final : public Sink {
  public:
   // Throws BadInput if the file cannot be written.
