@@ -50,11 +50,12 @@ class Profile {
   [[nodiscard]] const State& end() const { return end_; }
 
   [[nodiscard]] State sample(double time_s) const {
-    if (time_s >= duration_s_ || count_ == 0) {
+    time_s = time_s > 0 ? time_s : 0;  // The search ends at the first piece, which starts at 0.
+    if (time_s >= duration_s_) {
       return end_;
     }
     const Piece* piece = &pieces_[count_ - 1];
-    while (piece != pieces_.data() && time_s < piece->start_s) {
+    while (time_s < piece->start_s) {
       --piece;
     }
     // Late in a long move, the rounding of `start_s` can be longer than a short piece.

@@ -1,4 +1,4 @@
-#include "plugins/trajectory/jerk_limited/family.hpp"
+#include "family.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 // this, and pulse.hpp explains the units.
 #pragma once
 
-#include "plugins/trajectory/jerk_limited/pulse.hpp"
+#include "pulse.hpp"
 
 namespace polyaxis::trajectory {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "family.hpp"
 #include "plugins/trajectory/common/profile.hpp"
-#include "plugins/trajectory/jerk_limited/family.hpp"
 
 namespace polyaxis::trajectory {
 namespace {
