@@ -131,7 +131,8 @@ std::string check_library(const pa_library_v1* library) {
         "rebuild the plugin against this version",
         library->abi_version, +PA_ABI_VERSION);
   }
-  if (!is_filled(library, &pa_library_v1::plugins) || library->abi_version == 0) {
+  if (library == nullptr || !is_filled(library, &pa_library_v1::plugins) ||
+      library->abi_version == 0) {
     return "is no plugin: its entry gives no library; build it with POLYAXIS_PLUGINS";
   }
   for (const pa_plugin_v1* const plugin : std::span(library->plugins, library->plugin_count)) {
