@@ -39,6 +39,7 @@ expect fieldbus.probe.flash_word $((0x04030201))
 expect fieldbus.probe.m3_word $((0x04030202))
 expect fieldbus.probe.m3_refusals 1e6 within 999999
 try set fieldbus.probe.cycle_spins 10000
+try wait 1 ms
 expect table.fault overrun
 expect sim.table.powered false
 JOB
