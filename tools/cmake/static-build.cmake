@@ -5,7 +5,15 @@ include("${CMAKE_CURRENT_LIST_DIR}/polyaxis-plugin.cmake")
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_SOURCE_DIR}")
-add_compile_options(-O2)
+if(CMAKE_CROSSCOMPILING)
+  # Tuned for the R4, GCC calls memset for every small struct that it clears. The instruction set stays
+  # the R4's.
+  set(speed -O3 -flto -mtune=cortex-a15 -ffp-contract=off -fno-math-errno)
+  add_compile_options(${speed} -g)
+  add_link_options(${speed})
+else()
+  add_compile_options(-O2)
+endif()
 
 add_library(polyaxis_sdk INTERFACE)
 add_library(polyaxis::sdk ALIAS polyaxis_sdk)
@@ -34,7 +42,8 @@ if(POLYAXIS_BOARD STREQUAL "rzt1")
   polyaxis_make_freestanding(firmware)
   set_target_properties(firmware PROPERTIES SUFFIX .elf LINK_DEPENDS "${board}/firmware/firmware.ld"
                         UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  set_source_files_properties("${board}/firmware/loader.cpp" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set_source_files_properties("${board}/firmware/loader.cpp" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                              COMPILE_OPTIONS -fno-lto)
   target_link_libraries(firmware PRIVATE static_machine)
   # With no system calls to link, anything that needs the heap or a file fails here.
   target_link_options(firmware PRIVATE -nostartfiles --specs=nano.specs "-T${board}/firmware/firmware.ld"
