@@ -62,6 +62,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] Verdict may_home() const;
   [[nodiscard]] Verdict may_move(double target, bool with_others) const;
   [[nodiscard]] Verdict may_run(ControlMode mode, double value) const;
+  [[nodiscard]] Verdict may_add_point(double position, double velocity, double duration_s) const;
   void enable();
   // Brakes first.
   void disable();
@@ -73,6 +74,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void move(double target, Axis* leader);
   // With no end: a jog in position mode, a velocity, or a torque.
   void run(ControlMode mode, double value, const Client& client);
+  void add_point(double position, double velocity, double duration_s);
   void stop(Braking braking);
   void react(const Trouble& trouble, Reaction reaction) override;
   void trip(const Trouble& trouble) { react(trouble, Reaction::off); }
@@ -92,6 +94,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] bool waits_to_home() const { return homing_ == Homing::queued; }
   [[nodiscard]] double homing_order() const { return *settings_->homing_order; }
   [[nodiscard]] bool moving() const { return motion_.moving() || direct_.active(); }
+  [[nodiscard]] bool has_room_for_point() const { return !motion_.points()->full(); }
   // Nothing is under way.
   [[nodiscard]] bool at_rest() const;
   [[nodiscard]] bool reached(double target) const;
@@ -134,6 +137,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void open_inputs_and_outputs(SetupContext& context);
   void set_up_servo(SetupContext& context);
   void set_up_transmission(SetupContext& context);
+  void set_up_points(SetupContext& context);
   [[nodiscard]] MotionRules motion_rules() const;
   Reason retune() override;
   Reason rewire();

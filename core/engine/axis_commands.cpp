@@ -110,6 +110,37 @@ Verdict Axis::may_run(ControlMode mode, double value) const {
   return may_head(value);
 }
 
+Verdict Axis::may_add_point(double position, double velocity, double duration_s) const {
+  PointQueue* const points = motion_.points();
+  if (points == nullptr || settings_->modulo.given() || takes_whole_moves()) {
+    return refused(
+        "{axis} takes no points; that needs trajectory.plugin = \"pvt\", no modulo and a streaming "
+        "output");
+  }
+  if (!(duration_s >= 2 * settings_->period_s && duration_s <= 1e6)) {
+    return invalid("{value} s is no time for a point; give {limit} to 1e6 s", duration_s,
+                   2 * settings_->period_s);
+  }
+  if (const Verdict verdict = may_move(position, false); !verdict.accepted()) {
+    return verdict;
+  }
+  if (!motion_.streaming()) {
+    if (moving()) {
+      return refused("{axis} is moving, and a stream begins at rest; wait for it");
+    }
+    points->begin_at(motion_.setpoint().position);
+  }
+  return points->may_add({from_units(position), velocity / units_per_turn_, duration_s},
+                         motion_.rules(), units_per_turn_);
+}
+
+void Axis::add_point(double position, double velocity, double duration_s) {
+  target_ = {position, from_units(position)};
+  runner_ = nullptr;
+  settled_ = false;
+  motion_.points()->add({target_->position, velocity / units_per_turn_, duration_s});
+}
+
 void Axis::enable() {
   if (mode_ != Mode::off) {
     return;

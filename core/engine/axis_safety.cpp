@@ -113,6 +113,10 @@ void Axis::watch_motion() {
   excused_turns_ = std::min(excused_turns_, past);
   interlocks_.test(Fault::position_range, past - excused_turns_);
 
+  if (motion_.points() != nullptr) {
+    interlocks_.test(Fault::buffer_empty, motion_.starved(),
+                     static_cast<double>(told) * units_per_turn_);
+  }
   if (runner_ != nullptr) {
     interlocks_.test(
         Fault::lost_host,

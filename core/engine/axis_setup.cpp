@@ -64,6 +64,7 @@ bool Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& list
                             "needs a servo, to feel the stop; home on a switch");
   }
   set_up_transmission(context);
+  set_up_points(context);
   rewire();
 
   // With no way to home, the axis counts from the encoder's zero, or from where it stands.
@@ -198,6 +199,31 @@ void Axis::set_up_transmission(SetupContext& context) {
     context.source.complain(tables_->scope.path, load_ != nullptr ? "load_encoder" : kBacklash.key,
                             "cannot be made up for, since the output takes whole moves; remove it");
   }
+}
+
+void Axis::set_up_points(SetupContext& context) {
+  static constexpr std::array<Computed<PointQueue>, 2> kSignals{{
+      {{.key = "points", .type = Type::integer, .help = "How many are waiting."},
+       [](const PointQueue& points) { return points.count(); }},
+      {{.key = "wants_points", .type = Type::boolean, .help = "They are fewer than the watermark."},
+       [](const PointQueue& points) { return points.low(); }},
+  }};
+  const Table& table = tables_->roles[trajectory];
+  if ((tables_->plugins[trajectory].bound<pa_trajectory_v1>()->features &
+       PA_TRAJECTORY_TAKES_POINTS) == 0) {
+    for (const Setting& setting : {kPointCapacity, kWatermark}) {
+      if (table.given(setting)) {
+        context.source.complain(table.scope().path, setting.key,
+                                "is for streamed points; remove it, or give plugin = \"pvt\"");
+      }
+    }
+    return;
+  }
+  auto& points = context.arena.make<PointQueue>(
+      context.arena.make_array<Point>(static_cast<size_t>(table.integer(kPointCapacity))),
+      static_cast<uint32_t>(table.integer(kWatermark)), settings_->period_s);
+  motion_.attach_points(points);
+  context.dictionary.add_all<PointQueue>(table.scope(), kSignals, points);
 }
 
 Reason Axis::rewire() {

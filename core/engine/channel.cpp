@@ -166,7 +166,8 @@ void Channel::begin_next() {
     sleep_cycles_ = static_cast<int64_t>(command.operands[0].value / period_s_ + (1 - 1e-6));
     waiting_ = true;
   } else if (reply.outcome == PA_OUTCOME_DONE && command.wait != 0 &&
-             (acts_on_axes(command.verb) || command.verb == PA_VERB_SAVE)) {
+             (acts_on_axes(command.verb) || command.verb == PA_VERB_SAVE ||
+              command.verb == PA_VERB_POINT)) {
     for (size_t index = 0; index < command.operand_count && acts_on_axes(command.verb); ++index) {
       fault_counts_[index] = executor_.axes()[command.operands[index].subject].fault_count();
     }

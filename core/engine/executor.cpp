@@ -75,6 +75,10 @@ std::optional<pa_reply> Executor::ending(const pa_command& command,
   if (command.verb == PA_VERB_SAVE) {
     return store.saving() ? std::nullopt : std::optional(reply_of(store.last_save()));
   }
+  if (command.verb == PA_VERB_POINT) {
+    return axes_[command.operands[0].subject].has_room_for_point() ? std::optional(reply_of({}))
+                                                                   : std::nullopt;
+  }
   pa_reply reply = reply_of({});
   for (size_t index = 0; index < command.operand_count; ++index) {
     const pa_operand& operand = command.operands[index];
@@ -103,6 +107,8 @@ pa_reply Executor::serve(const pa_command& command) {
       return set(operands);
     case PA_VERB_SAVE:
       return reply_of(store.begin_save());
+    case PA_VERB_POINT:
+      return add_point(operands);
     case PA_VERB_RECORD:
       return reply_of(capture.arm(operands));
     default:
@@ -110,6 +116,20 @@ pa_reply Executor::serve(const pa_command& command) {
                  ? read(command.verb, operands[0])
                  : reply_of(invalid("the command is unknown, or has the wrong number of operands"));
   }
+}
+
+pa_reply Executor::add_point(std::span<const pa_operand> operands) {
+  if (operands.size() != 3 || operands[0].subject >= axes_.size()) {
+    return reply_of(invalid("a point has an axis, a position, a velocity and a time"));
+  }
+  // It needs an enabled axis, which rules out a shutdown and a damaged store.
+  Axis& axis = axes_[operands[0].subject];
+  const Verdict verdict =
+      axis.may_add_point(operands[0].value, operands[1].value, operands[2].value);
+  if (verdict.accepted()) {
+    axis.add_point(operands[0].value, operands[1].value, operands[2].value);
+  }
+  return reply_of(verdict, operands[0].subject);
 }
 
 pa_reply Executor::set(std::span<const pa_operand> operands) const {

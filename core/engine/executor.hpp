@@ -40,11 +40,12 @@ class Executor {
 
   Capture capture;
   ParameterStore store;
-  History history;
+  FaultHistory history;
   HomingQueue homing;
 
  private:
   pa_reply serve(const pa_command& command);
+  pa_reply add_point(std::span<const pa_operand> operands);
   [[nodiscard]] pa_reply set(std::span<const pa_operand> operands) const;
   [[nodiscard]] pa_reply read(uint32_t verb, const pa_operand& operand) const;
   bool names_axes_once(std::span<const pa_operand> operands);

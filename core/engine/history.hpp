@@ -9,7 +9,7 @@
 
 namespace polyaxis {
 
-class History {
+class FaultHistory {
  public:
   void add(const pa_fault& fault) { faults_[count_++ % faults_.size()] = fault; }
 

@@ -31,6 +31,9 @@ Reason Motion::change_rules(const MotionRules& rules) {
   if (positioner_ != nullptr && driven_ && new_limits) {
     return {"{axis} takes whole moves, so its limits cannot change during one; stop it first"};
   }
+  if (new_limits && streaming()) {
+    return {"{axis} has points that were checked against its limits; let it finish, or stop it"};
+  }
   const MotionRules old = std::exchange(rules_, rules);
   if (!driven_ || !new_limits || leader_->line_.phase != Phase::travelling) {
     return {};
@@ -58,7 +61,13 @@ bool Motion::can_stop_in_room() const {
   // The line takes one more step on its old plan.
   const double rest =
       line_.state.position + std::copysign(way + speed * period_s_, line_.state.velocity);
-  return rest >= line_.lowest && rest <= line_.highest;
+  // An acceleration against the velocity may outlast it, and carry the line the other way.
+  const bool turns =
+      line_.state.acceleration * line_.state.velocity <= 0 &&
+      std::abs(line_.state.acceleration) * shed_s / 2 > std::abs(line_.state.velocity);
+  const double back =
+      line_.state.position + (turns ? std::copysign(way, line_.state.acceleration) : 0);
+  return std::min(rest, back) >= line_.lowest && std::max(rest, back) <= line_.highest;
 }
 
 void Motion::queue(Position target, double speed_turns_s, Motion* leader) {
@@ -129,6 +138,10 @@ Reason Motion::lead() {
     jog(std::copysign(line_.speed, line_.goal));
   }
 
+  if (line_.streams) {
+    continue_stream();
+  }
+
   if (positioner_ != nullptr) {
     setpoint_ = {positioner_->position(), positioner_->velocity_turns_s(), 0};
     if (!positioner_->busy()) {
@@ -152,6 +165,9 @@ Reason Motion::lead() {
 }
 
 void Motion::cancel_queued() {
+  if (points_ != nullptr) {
+    points_->clear();
+  }
   for (Motion* member = queued_.leader; member != nullptr;) {
     member = std::exchange(member->queued_, {}).next;
   }
@@ -208,22 +224,27 @@ void Motion::launch() {
 void Motion::plan(Phase phase) {
   const pa_motion_limits limits = combined_rules().limits;
   const pa_motion_state& from = line_.state;
-  const pa_plan request{from, line_.goal, 0, limits};
+  const pa_plan request{from, line_.goal, 0, limits, 0};
   line_.phase = phase;
   line_.cycles = 0;
   line_.duration_s = phase == Phase::travelling
                          ? line_.planner.call<&pa_trajectory_v1::plan>(&request)
                          : line_.planner.call<&pa_trajectory_v1::plan_stop>(&from, &limits);
+  watch_plan(limits);
+  if (!(line_.duration_s >= 0 && std::isfinite(line_.duration_s))) {
+    failure_ = {"the trajectory plugin found no plan; check the limits that it needs"};
+    abort();
+  }
+}
+
+void Motion::watch_plan(const pa_motion_limits& limits) {
+  const pa_motion_state& from = line_.state;
   // Under a jerk limit, an acceleration takes time to shed, and the speed grows meanwhile.
   const double shed = from.acceleration * from.acceleration / (2 * limits.jerk);
   line_.top_speed = kMargin * std::max(limits.velocity, std::abs(from.velocity) + shed);
   line_.top_acceleration =
       kMargin * std::max({limits.acceleration, limits.deceleration, std::abs(from.acceleration)});
   line_.slack = 1e-9 + 1e-15 * std::abs(line_.goal);
-  if (!(line_.duration_s >= 0 && std::isfinite(line_.duration_s))) {
-    failure_ = {"the trajectory plugin found no plan; check the limits that it needs"};
-    abort();
-  }
 }
 
 // The engine's own ramp, which works whatever the plugin does.

@@ -10,17 +10,10 @@
 
 #include "core/engine/external_output.hpp"
 #include "core/engine/plugin_slot.hpp"
+#include "core/engine/point_queue.hpp"
 #include "polyaxis/position.hpp"
 
 namespace polyaxis {
-
-// In turns.
-struct MotionRules {
-  pa_motion_limits limits{};
-  double abort_deceleration = 0;
-  std::optional<Position> min;
-  std::optional<Position> max;
-};
 
 enum class Braking : uint8_t { normal, hard };
 
@@ -28,6 +21,10 @@ class Motion {
  public:
   // With a positioning output, moves are handed to it whole.
   void attach(Bound<pa_trajectory_v1> trajectory, ExternalOutput* positioner, double period_s);
+
+  void attach_points(PointQueue& points) { points_ = &points; }
+  // Null unless its trajectory plugin takes points.
+  [[nodiscard]] PointQueue* points() const { return points_; }
 
   // A running move goes on under the new rules, unless they are refused.
   Reason change_rules(const MotionRules& rules);
@@ -57,12 +54,23 @@ class Motion {
   void launch_queued() {
     if (queued_.leader == this && make_way()) {
       launch();
+    } else if (points_ != nullptr && leader_ == nullptr && points_->is_due()) {
+      begin_stream();
     }
   }
 
   [[nodiscard]] const pa_setpoint& setpoint() const { return setpoint_; }
   [[nodiscard]] const MotionRules& rules() const { return rules_; }
-  [[nodiscard]] bool moving() const { return driven_ || imposed_ || queued_.leader != nullptr; }
+  [[nodiscard]] bool moving() const {
+    return driven_ || imposed_ || queued_.leader != nullptr || has_points();
+  }
+  [[nodiscard]] bool streaming() const {
+    return driven_ ? leader_ == this && line_.streams && line_.phase == Phase::travelling &&
+                         queued_.leader == nullptr
+                   : has_points();
+  }
+  // It is braking because its points ran out.
+  [[nodiscard]] bool starved() const { return leader_ == this && line_.starved; }
   [[nodiscard]] bool has_company() const {
     return (driven_ && leader_->next_ != nullptr) ||
            (queued_.leader != nullptr && queued_.leader->queued_.next != nullptr);
@@ -88,12 +96,15 @@ class Motion {
   struct Line {
     Phase phase = Phase::travelling;
     bool endless = false;
+    bool streams = false;
+    bool starved = false;
     bool outdated = false;
     bool due_for_plan = false;
     Bound<pa_trajectory_v1> planner;
     pa_motion_state state{};
     pa_motion_state abort_from{};
     double goal = 0;
+    double goal_velocity = 0;
     double speed = 0;
     double duration_s = 0;
     double cycles = 0;
@@ -110,6 +121,7 @@ class Motion {
   bool make_way();
   void launch();
   void plan(Phase phase);
+  void watch_plan(const pa_motion_limits& limits);
   void abort();
   void brake(Braking braking);
   [[nodiscard]] MotionRules combined_rules() const;
@@ -118,11 +130,18 @@ class Motion {
   [[nodiscard]] pa_motion_state next_state();
   [[nodiscard]] bool is_lawful(const pa_motion_state& next, bool last) const;
   void finish();
+  [[nodiscard]] bool has_points() const { return points_ != nullptr && points_->count() > 0; }
+
+  // motion_stream.cpp
+  void begin_stream();
+  void head_for_next_point();
+  void continue_stream();
 
   pa_setpoint setpoint_{};
   MotionRules rules_;
   Bound<pa_trajectory_v1> trajectory_;
   ExternalOutput* positioner_ = nullptr;
+  PointQueue* points_ = nullptr;
   double period_s_ = 0;
 
   // As a member of a line.

@@ -178,6 +178,22 @@ inline constexpr Setting kBacklash{
 inline constexpr auto kAxis = declare(kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout,
                                       kEnableTimeout, kModulo, kBacklash);
 
+// [axis.NAME.trajectory]
+inline constexpr Setting kPointCapacity{.key = "capacity",
+                                        .type = Type::integer,
+                                        .min = 2,
+                                        .max = 1e5,
+                                        .fallback = 64,
+                                        .help = "For pvt: the points that can wait."};
+inline constexpr Setting kWatermark{
+    .key = "watermark",
+    .type = Type::integer,
+    .min = 1,
+    .max = 1e5,
+    .fallback = 8,
+    .help = "For pvt: a stream begins once this many wait, and wants more when fewer do."};
+inline constexpr auto kTrajectoryRole = declare(kPointCapacity, kWatermark);
+
 // [axis.NAME.brake]
 inline constexpr Setting kBrakeOutput{
     .key = "output", .type = Type::port, .help = "The brake is released while this is on."};
@@ -489,7 +505,7 @@ struct RoleSpec {
 inline constexpr std::array<RoleSpec, kRoleCount> kRoles{{
     {"encoder", PA_KIND_ENCODER, kEncoderRole, 0, kEncoderWiring},
     {"load_encoder", PA_KIND_ENCODER, kLoadEncoderRole},
-    {"trajectory", PA_KIND_TRAJECTORY},
+    {"trajectory", PA_KIND_TRAJECTORY, kTrajectoryRole},
     {"regulator", PA_KIND_REGULATOR},
     {"commutation", PA_KIND_COMMUTATION, kCommutationRole, 0, kCommutationWiring},
     {"pulse", PA_KIND_PULSE},

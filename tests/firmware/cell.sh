@@ -53,16 +53,22 @@ try set sim.x.bridge_tripped true
 try wait 1 ms
 expect sim.x.powered false
 expect x.fault amplifier
+set x.limits.velocity 123
+save
+save
 JOB
 
-# Other wiring, the index, and the step output at its top rate.
+# Other wiring, a brake, the index, and the step output at its top rate.
 others=(--set 'rzt1.pwm1_pins="PB0:0x02 PB1:0x02 PB2:0x02 PB3:0x02 PB4:0x02 PB5:0x02 PB6:0x08"'
   --set rzt1.gates_active_high=false --set rzt1.current_per_count=-0.02 --set rzt1.pwm1_first_channel=5
   --set machine.period=100us --set axis.y.homing.index=true --set sim.y.switches.y_home.below=2
-  --set sim.y.start=5 --set axis.z.pulse.steps_per_rev=12800 --set axis.z.limits.velocity=62)
+  --set sim.y.start=5 --set axis.z.pulse.steps_per_rev=12800 --set axis.z.limits.velocity=62
+  --set axis.x.brake.output=brake --set 'rzt1.outputs.brake={pin="PG3", active_low=true}')
 quietly "$polyaxis" gen "$machine" -o . --build "${others[@]}"
 quietly "$emulator" "$machine" firmware.bin "${others[@]}" --script - <<'JOB'
+expect sim.x.brake_holds true
 enable all
+expect sim.x.brake_holds false
 home all
 move x=50 y=20 z=30
 expect sim.x.position 50 within 0.005

@@ -72,8 +72,14 @@ std::string problems_of(const std::string& text, const Overrides& overrides) {
   }
 }
 
-Rig::Rig(const std::string& text, const Overrides& overrides)
-    : controller(text, "m.toml", overrides, catalog(), boards) {}
+Rig::Rig(const std::string& text, const Overrides& overrides, const pa_flash_v1* parameter_flash)
+    : boards{[&] {
+        if (parameter_flash != nullptr) {
+          board.keep_parameters_in(*parameter_flash);
+        }
+        return &board;
+      }()},
+      controller(text, "m.toml", overrides, catalog(), boards) {}
 
 void Rig::run(const std::string& lines) {
   std::istringstream stream(lines);
@@ -94,6 +100,19 @@ std::string Rig::attempt(const std::string& line) {
     return status.state != PA_LINE_RUNNING;
   });
   return status.state == PA_LINE_DONE ? "" : status.text;
+}
+
+std::vector<std::string> Rig::listing(const std::string& line) {
+  std::vector<std::string> lines;
+  pa_line_status status = interpreter.begin(line);
+  for (; status.state == PA_LINE_RUNNING; status = interpreter.progress()) {
+    if (status.text != nullptr && *status.text != '\0') {
+      lines.emplace_back(status.text);
+    }
+    cycle();
+  }
+  REQUIRE(status.state == PA_LINE_DONE);
+  return lines;
 }
 
 void Rig::cycle(size_t count) {

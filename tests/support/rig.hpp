@@ -38,13 +38,18 @@ struct Extent {
 
 class Rig {
  public:
-  explicit Rig(const std::string& text, const Overrides& overrides = {});
+  explicit Rig(const std::string& text, const Overrides& overrides = {},
+               const pa_flash_v1* parameter_flash = nullptr);
 
   // Runs lines that must succeed; an axis may fault meanwhile only under `try`.
   void run(const std::string& lines);
   // Runs one line, and returns why it failed; empty if it did not.
   std::string attempt(const std::string& line);
+  // The lines that a command prints.
+  std::vector<std::string> listing(const std::string& line);
   void cycle(size_t count = 1);
+  // Whatever happens meanwhile.
+  void pass(double time_s) { cycle(static_cast<size_t>(time_s * 1e9 / machine.period_ns())); }
   // Fails after ten simulated minutes.
   void run_until(const std::function<bool()>& done);
 
@@ -60,7 +65,7 @@ class Rig {
   std::string faults();
 
   sim::SimBoard board;
-  std::array<Board*, 1> boards{&board};
+  std::array<Board*, 1> boards;
   Controller controller;
   Machine& machine = controller.machine();
   Interpreter interpreter{machine, catalog()};

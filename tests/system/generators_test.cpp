@@ -8,7 +8,7 @@
 namespace polyaxis::test {
 namespace {
 
-constexpr std::array kGenerators{"trapezoid", "spline", "bezier", "jerk_limited"};
+constexpr std::array kGenerators{"trapezoid", "spline", "bezier", "jerk_limited", "pvt"};
 constexpr double kStepMm = 0.0025;
 
 // For the axes of `stepper_file`.

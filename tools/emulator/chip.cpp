@@ -11,7 +11,7 @@ Chip::Chip(World& world, std::span<const uint8_t> image)
       encoder_lines_.emplace_back(fabric_, cable, serial_ports_.at(cable.connection.channel));
     }
   }
-  sense_inputs();
+  exchange_levels();
 }
 
 Chip::~Chip() = default;
@@ -66,17 +66,21 @@ void Chip::reach_trough() {
   for (StepLines& stepper : steppers_) {
     stepper.begin_period();
   }
-  sense_inputs();
+  exchange_levels();
   shared_memory_.begin_period();
   settle();
 }
 
-void Chip::sense_inputs() {
+void Chip::exchange_levels() {
   for (const Cable& cable : world_.cables()) {
     if (cable.connection.unit == rzt1::Unit::input) {
       const auto& input = cable.port<pa_input_v1>();
       fabric_.pins.apply(cable.pin(0),
                          (input.active(input.self) != 0) != cable.connection.active_low);
+    } else if (cable.connection.unit == rzt1::Unit::output) {
+      const auto& output = cable.port<pa_digital_output_v1>();
+      output.set(output.self,
+                 fabric_.pins.drives(cable.pin(0), !cable.connection.active_low) ? 1 : 0);
     }
   }
 }

@@ -32,7 +32,7 @@ class Chip {
  private:
   void settle();
   void reach_trough();
-  void sense_inputs();
+  void exchange_levels();
 
   World& world_;
   Fabric fabric_;

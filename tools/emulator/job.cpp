@@ -68,7 +68,9 @@ bool Job::ask_firmware(const Line& line, Terminal& terminal, std::ostream& out) 
         is_error || reply.starts_with("tried: ")) {
       return line.forgives(reply.substr(reply.find(' ') + 1)) && !is_error;
     }
-    if (!reply.starts_with("fault: ")) {
+    if (reply.starts_with("warning: ")) {
+      spdlog::warn("{}", printable(reply.substr(reply.find(' ') + 1)));
+    } else if (!reply.starts_with("fault: ")) {
       out << reply << std::endl;
     } else if (!line.forgives(reply)) {
       return false;

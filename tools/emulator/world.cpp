@@ -6,16 +6,16 @@
 namespace polyaxis::emulator {
 namespace {
 
-// An input may be opened again, so the newest connection need not be this one.
+// Ports of different types may share a name, so it is the last of that name.
 const rzt1::Connection& connection_for(const rzt1::Wiring& wiring, const PortRequest& request) {
-  const bool is_input = std::string_view(request.type) == PA_INPUT;
+  const rzt1::Connection* found = nullptr;
   for (const rzt1::Connection& each : wiring.connections()) {
-    if (std::string_view(each.name) == request.name &&
-        (each.unit == rzt1::Unit::input) == is_input) {
-      return each;
-    }
+    found = std::string_view(each.name) == request.name ? &each : found;
   }
-  throw std::logic_error("the board opened a port that it has not connected");
+  if (found == nullptr) {
+    throw std::logic_error("the board opened a port that it has not connected");
+  }
+  return *found;
 }
 
 }  // namespace

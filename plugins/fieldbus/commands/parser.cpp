@@ -88,6 +88,9 @@ bool Parser::parse_verb(std::string_view verb) {
     return parse_bare(std::array<uint32_t, 4>{PA_VERB_SAVE, PA_VERB_HISTORY, PA_VERB_PLAY,
                                               PA_VERB_GET}[static_cast<size_t>(bare)]);
   }
+  if (same_word(verb, "point")) {
+    return parse_point();
+  }
   if (same_word(verb, "record")) {
     return parse_record();
   }
@@ -234,6 +237,28 @@ bool Parser::parse_settings() {
       return false;
     }
   } while (!rest_.empty());
+  return true;
+}
+
+bool Parser::parse_point() {
+  statement_.command = {PA_VERB_POINT, 1, 0, room_.data()};
+  if (!add_axis(take_word())) {
+    return false;
+  }
+  const uint32_t axis = room_[0].subject;
+  pa_entry_info position{};
+  machine_.describe_entry(axis_entry(axis, "position"), position);
+  statement_.command.operand_count = 0;
+  for (const std::string_view unit : {"unit", "unit/s", "s"}) {
+    const std::string_view text = unit == "s" ? rest_ : first(rest_, rest_.find(','));
+    const std::optional<double> value = quantity(trimmed(text), unit, position.axis_unit);
+    if (!value) {
+      problem_ << ". A point is: point AXIS POSITION, VELOCITY, TIME";
+      return false;
+    }
+    room_[statement_.command.operand_count++] = {*value, axis};
+    rest_ = after(rest_, text.size() + 1);
+  }
   return true;
 }
 

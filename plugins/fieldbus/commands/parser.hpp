@@ -11,7 +11,7 @@
 namespace polyaxis::commands {
 
 inline constexpr const char* kVerbs =
-    "enable|disable|reset|home|move|start|jog|velocity|torque|stop|abort|wait|get|set|expect|"
+    "enable|disable|reset|home|move|start|jog|velocity|torque|point|stop|abort|wait|get|set|expect|"
     "changes|save|history|record|play|try";
 
 struct Expectation {
@@ -47,6 +47,7 @@ class Parser {
   bool parse_entry(uint32_t verb);
   bool parse_settings();
   bool parse_set(std::string_view text);
+  bool parse_point();
   bool parse_record();
   bool parse_bare(uint32_t verb);
   bool parse_expect();

@@ -86,9 +86,13 @@ typedef struct pa_plan {
   double target;
   double target_velocity;
   pa_motion_limits limits;
+  double duration_s;  // 0 for as soon as the limits allow.
 } pa_plan;
 
-enum { PA_TRAJECTORY_LIMITS_JERK = 1 };
+enum {
+  PA_TRAJECTORY_LIMITS_JERK = 1,
+  PA_TRAJECTORY_TAKES_POINTS = 2,  // It takes plans with a duration, and follows their cubic.
+};
 
 typedef struct pa_trajectory_v1 {
   uint32_t struct_size;

@@ -32,6 +32,8 @@ enum {
       16,  // One operand, whose subject counts from the oldest fault. Replies with its time.
   PA_VERB_RECORD = 17,  // Arms the recorder for these entries; with none, ends the recording.
   PA_VERB_PLAY = 18,    // The subject is a row, or PA_NONE for the entries; the value is a column.
+  PA_VERB_POINT =
+      19,  // Three operands of one axis: position, velocity, and seconds since the last.
 };
 
 enum { PA_MAX_SET_OPERANDS = 16 };

@@ -1,0 +1,46 @@
+// Motion through streamed points: a line of one axis, whose plan is renewed at each of them.
+#include "core/engine/motion.hpp"
+
+namespace polyaxis {
+
+void Motion::begin_stream() {
+  leader_ = this;
+  driven_ = true;
+  origin_ = setpoint_.position;
+  share_ = 1;
+  line_ = {.streams = true, .planner = trajectory_, .speed = kInfinity};
+  find_room();
+  watch_plan(rules_.limits);
+  head_for_next_point();
+}
+
+void Motion::head_for_next_point() {
+  const Point point = points_->take();
+  const pa_motion_state from{line_.goal, line_.goal_velocity, 0};
+  end_ = point.position;
+  line_.goal = to_turns(distance(origin_, end_));
+  line_.goal_velocity = point.velocity_turns_s;
+  line_.slack = 1e-9 + 1e-15 * std::abs(line_.goal);
+  // Points need not fall on cycles, so what is left of this one carries over.
+  line_.cycles -= line_.duration_s / period_s_;
+  const pa_plan request{from, line_.goal, line_.goal_velocity, rules_.limits, point.duration_s};
+  line_.duration_s = line_.planner.call<&pa_trajectory_v1::plan>(&request);
+  if (line_.duration_s != point.duration_s) {
+    failure_ = {"the trajectory plugin did not keep to a point's time; correct the plugin"};
+    abort();
+  }
+}
+
+void Motion::continue_stream() {
+  if (line_.phase != Phase::travelling || (line_.cycles + 1) * period_s_ < line_.duration_s) {
+    return;
+  }
+  if (points_->count() > 0) {
+    head_for_next_point();
+  } else if (line_.goal_velocity != 0) {
+    line_.starved = queued_.leader == nullptr;
+    plan(Phase::stopping);
+  }
+}
+
+}  // namespace polyaxis

@@ -1,0 +1,109 @@
+// The points that a host has streamed to an axis, and that it has yet to head for. Each is checked
+// as it comes, together with the stop that would follow it, so the queue may run dry at any time.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <span>
+
+#include "core/engine/fault.hpp"
+#include "polyaxis/hermite.hpp"
+#include "polyaxis/position.hpp"
+
+namespace polyaxis {
+
+// In turns.
+struct MotionRules {
+  pa_motion_limits limits{};
+  double abort_deceleration = 0;
+  std::optional<Position> min;
+  std::optional<Position> max;
+};
+
+struct Point {
+  Position position = 0;
+  double velocity_turns_s = 0;
+  double duration_s = 0;  // From the point before.
+};
+
+class PointQueue {
+ public:
+  PointQueue(std::span<Point> room, uint32_t watermark, double period_s)
+      : room_(room),
+        watermark_(watermark),
+        patience_cycles_(static_cast<uint32_t>(kPatienceS / period_s)) {}
+
+  // Before the first point of a stream.
+  void begin_at(Position position) { last_ = {position}; }
+
+  [[nodiscard]] Verdict may_add(const Point& point, const MotionRules& rules,
+                                double units_per_turn) const {
+    constexpr double kRounding = 1 + 1e-6;
+    if (full()) {
+      return refused("{axis} holds {limit} points already; wait for room", 0, count_);
+    }
+    const Hermite cubic(last_.velocity_turns_s, to_turns(distance(last_.position, point.position)),
+                        point.velocity_turns_s, point.duration_s);
+    const pa_motion_limits& limits = rules.limits;
+    if (const double speed = cubic.peak_speed(); !(speed <= kRounding * limits.velocity)) {
+      return invalid("that point needs {value} {unit}/s, over {axis}'s {limit}; give it more time",
+                     speed * units_per_turn, limits.velocity * units_per_turn);
+    }
+    if (const double most = std::min(limits.acceleration, limits.deceleration);
+        !(cubic.peak_acceleration() <= kRounding * most)) {
+      return invalid(
+          "that point needs {value} {unit}/s^2, over {axis}'s {limit}; check its velocity and its "
+          "time",
+          cubic.peak_acceleration() * units_per_turn, most * units_per_turn);
+    }
+    const double rest = cubic.at(point.duration_s).position + point.velocity_turns_s *
+                                                                  std::abs(point.velocity_turns_s) /
+                                                                  (2 * limits.deceleration);
+    for (const double side : {-1.0, 1.0}) {
+      const std::optional<Position>& end = side < 0 ? rules.min : rules.max;
+      const double excess = end ? std::max(cubic.reach(side), side * rest) -
+                                      std::max(side * to_turns(distance(last_.position, *end)), 0.0)
+                                : 0;
+      if (excess > 1e-7) {
+        return invalid(
+            "on the way to that point, or in a stop from it, {axis} would pass a soft limit by "
+            "{value} {unit}; give it less speed",
+            excess * units_per_turn);
+      }
+    }
+    return {};
+  }
+
+  void add(const Point& point) {
+    room_[(first_ + count_++) % room_.size()] = last_ = point;
+    idle_cycles_ = 0;
+  }
+  Point take() {
+    --count_;
+    return room_[std::exchange(first_, static_cast<uint32_t>((first_ + 1) % room_.size()))];
+  }
+  void clear() { count_ = 0; }
+
+  // Once a cycle, while the stream has not begun. It waits for a reserve, unless no more will come.
+  bool is_due() {
+    return count_ > 0 &&
+           (!low() || full() || last_.velocity_turns_s == 0 || ++idle_cycles_ > patience_cycles_);
+  }
+
+  [[nodiscard]] uint32_t count() const { return count_; }
+  [[nodiscard]] bool low() const { return count_ < watermark_; }
+  [[nodiscard]] bool full() const { return count_ == room_.size(); }
+
+ private:
+  static constexpr double kPatienceS = 1;
+
+  std::span<Point> room_;
+  uint32_t watermark_;
+  uint32_t patience_cycles_;
+  uint32_t first_ = 0;
+  uint32_t count_ = 0;
+  uint32_t idle_cycles_ = 0;
+  Point last_;
+};
+
+}  // namespace polyaxis
