@@ -31,7 +31,8 @@ may_use tools 'core|boards|tools'
 may_use examples nothing
 
 for plugin in plugins/*/*/ boards/*/; do
-  if grep -rn "\"$(basename "$plugin")\"" core/engine; then
+  # An axis's table of Hall sensors shares its name with the phasing that uses them.
+  if [[ $plugin != */hall/ ]] && grep -rn "\"$(basename "$plugin")\"" core/engine; then
     fail "the engine names $plugin"
   fi
 done

@@ -109,7 +109,9 @@ void Motion::take_over(float velocity_turns_s, Braking braking) {
   if (leader_ == nullptr && positioner_ == nullptr) {
     leader_ = this;
     driven_ = true;
-    origin_ = setpoint_.position;
+    // The line takes its first step in this cycle.
+    origin_ = advanced(setpoint_.position,
+                       from_turns(-period_s_ * static_cast<double>(velocity_turns_s)));
     share_ = 1;
     line_ = {.planner = trajectory_,
              .state = {0, velocity_turns_s, 0},

@@ -25,7 +25,7 @@ TEST_CASE(
 }
 
 TEST_CASE("the bus voltage bounds the speed") {
-  Rig rig(servo_file(), {"sim.bus_voltage=12", "axis.a.limits.following_error=1000",
+  Rig rig(servo_file(), {"machine.bus_voltage=12", "axis.a.limits.following_error=1000",
                          "sim.a={friction=0, viscous_friction=0}"});
   rig.run("enable a\njog a=40\nwait 0.5 s");
   CHECK(rig["sim.a.velocity"] == Near{0.95 * 12 / std::sqrt(3.0) / 0.08 / kRadiansPerTurn, 0.02});

@@ -37,7 +37,7 @@ TEST_CASE("each start trigger fires in its cycle, after the pre-trigger rows") {
   };
   for (const Start& each :
        std::vector<Start>{{"start='rises', level=0.5", "a.command", 0.5},
-                          {"start='falls', level=0.5", "a.command", 0.5},
+                          {"start='falls', level=0.4321", "a.command", 0.4321},
                           {"start='change'", "a.command", 1e-12},
                           {"start='change', mask=1024", "a.encoder.counts", 1023.5},
                           {"start='motion'", "a.target", 0.5}}) {

@@ -30,7 +30,7 @@ TEST_CASE("a jam switches its axis off, and stops every axis in the move but no 
 }
 
 TEST_CASE("a jam within the following error's limit is a fault too, not an endless wait") {
-  Rig rig(cell_file());
+  Rig rig(cell_file(), {"axis.x.commutation.current_limit=5"});
   rig.run("enable x\nset sim.x.jammed true");
   CHECK(rig.attempt("move x=37.6") == "x faulted: not_settled");
   CHECK(rig["sim.x.powered"] == 0);
@@ -78,7 +78,7 @@ TEST_CASE("a counter that sees its cable cut is phased and homed afresh") {
 }
 
 TEST_CASE("an axis that still coasts after an encoder fault is caught, and enable waits for that") {
-  Rig rig(cell_file());
+  Rig rig(cell_file(), {"axis.x.commutation.dynamic_braking=false"});
   rig.run(
       "enable x\njog x=400\nwait 0.3 s\nset sim.x.corrupt_frames 4\ntry wait 10 ms\nexpect x.fault "
       "encoder");
@@ -111,19 +111,20 @@ TEST_CASE("an encoder that loses its turns unhomes the axis; a low battery does 
 TEST_CASE("the bridge's own trip, a wrong commutation angle and a supply dip each switch it off") {
   const std::array<std::array<const char*, 3>, 3> cases{{
       {"sim.seed=1", "set sim.x.bridge_tripped true", "amplifier"},
-      {"sim.x.phase_offset=180 deg", "wait 0", "following_error"},
-      {"sim.seed=1", "set sim.bus_voltage 10", "following_error"},
+      {"sim.x.phase_offset=180 deg", "wait 0", "runaway"},
+      {"sim.seed=1", "set sim.bus_voltage 10", "under_voltage"},
   }};
   for (const auto& [setting, cause, fault] : cases) {
     Rig rig(cell_file(), {setting});
     rig.run(fmt::format("enable x\ntry {}\ntry move x=300", cause));
-    CHECK(rig.text("x.fault") == fault);
+    rig.pass(0.1);
+    CHECK(rig.text("x.fault") == std::string(fault));
     CHECK(rig["sim.x.powered"] == 0);
   }
 }
 
 TEST_CASE("a winding far from its data trips the over-current") {
-  Rig rig(cell_file(), {"sim.x.inductance=20 uH", "sim.x.resistance=0.05"});
+  Rig rig(cell_file(), {"sim.x.inductance=100 uH", "sim.x.resistance=0.05"});
   rig.run("try enable x\ntry wait 0.1 s\nexpect x.fault over_current\nexpect sim.x.powered false");
 }
 

@@ -165,6 +165,15 @@ TEST_CASE("no interruption of a move to a soft limit carries the axis past it") 
   }
 }
 
+TEST_CASE("a lower jerk is refused if it would throw a turning axis past the limit behind it") {
+  Rig rig(stepper_file(),
+          generator_keys("jerk_limited", "min=-100, max=100, velocity=100, acceleration=500"));
+  rig.run("enable a0\nmove a0=-99\nstart a0=0\nwait 0.3 s\nstart a0=-100");
+  rig.run_until([&rig] { return rig["sim.a0.velocity"] < 20; });
+  CHECK(rig.attempt("set a0.limits.jerk 1000") == Has{"could not stop"});
+  rig.run("wait a0\nexpect sim.a0.position -100 within 0.0025");
+}
+
 TEST_CASE("jerk factors are live, and jerk_limited needs its limit") {
   Rig rig(stepper_file(), {"axis.a0.trajectory.plugin=bezier"});
   rig.run("enable a0\nstart a0=90\nwait 0.1 s\nset a0.trajectory.deceleration_jerk_factor 0");

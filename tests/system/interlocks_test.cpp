@@ -112,7 +112,7 @@ TEST_CASE("an interlock trips just over its threshold, not just under, and a res
     ease(rig, each.cause, usual);
     rig.pass(each.hold_s + 1);
     rig.run("reset a\nenable a");
-    rig.run(fmt::format("move a={}", rig["a.position"] - 0.5));
+    rig.run(fmt::format("move a={}", std::min(rig["a.position"], 0.0) - 0.5));
     CHECK(rig["sim.a.position"] == Near{rig["a.target"], 2e-4});
   }
 }
@@ -188,7 +188,8 @@ TEST_CASE("dynamic braking stops a faulted motor within its peak current") {
     const Extent& current = rig.watch("sim.a.current");
     rig.pass(1);
     CHECK(current.peak() < 17);
-    CHECK(rig.attempt("reset a") + rig.attempt("enable a") == Has{"door or guard"});
+    rig.run("reset a");
+    CHECK(rig.attempt("enable a") == Has{"door or guard"});
     return rig["sim.a.position"] - from;
   };
   CHECK(way("true") < 1.5);

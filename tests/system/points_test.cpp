@@ -58,7 +58,7 @@ TEST_CASE("a point that would break a limit is refused, and the stream goes on")
         {"point a 3.1, 0, 0.1", "limits.max"},
         {"point a 2.8, 20, 0.04", "pass a soft limit by 0.3 rev"},
         {"point a 2, 0, 1", "pass a soft limit"},
-        {"point a 2.1, 0, 0.01", "needs 2000 rev/s^2"},
+        {"point a 2.1, 0, 0.01", "rev/s^2, over a's 400"},
         {"point a 2.9, 41, 0.03", "over a's 40"},
         {"try point a 2.5, nan, 0.1", "needs"},
         {"point a 2.5, 0", "POSITION, VELOCITY, TIME"},

@@ -1,7 +1,7 @@
 // A brushed motor or a voice coil between the bridge's U and V.
 #include <algorithm>
 
-#include "../common/current_loop.hpp"
+#include "plugins/commutation/common/current_loop.hpp"
 
 namespace polyaxis::commutations {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "../common/current_loop.hpp"
+#include "plugins/commutation/common/current_loop.hpp"
 #include "transforms.hpp"
 
 namespace polyaxis::commutations {
@@ -64,7 +64,9 @@ class ThreePhase : public Commutation {
     const bool forced = (in.flags & PA_COMMUTATION_FORCED) != 0;
     const Mode mode = forced && mode_ != Mode::current ? Mode::voltage : mode_;
     const RotorVector current_a = to_rotor(in.phase_current_a, sin_cos(in.electrical_angle));
-    const float bus_v = std::max(in.bus_voltage_v, kLowestBusV);
+    // Over a sector, six steps give 3/pi of their voltage in the wanted direction.
+    const float bus_v = std::max(in.bus_voltage_v, kLowestBusV) *
+                        (mode == Mode::six_step ? 6 / kRadiansPerTurnF : 1);
     const float max_v = bus_v * winding_.max_modulation * kRootThird;
     // The voltage acts from one period on, for one period.
     Angle angle = in.electrical_angle + to_angle(in.electrical_velocity_rad_s * winding_.period_s *

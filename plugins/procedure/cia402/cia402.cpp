@@ -1,7 +1,7 @@
 // The homing methods of CiA 402, as recipes.
 #include <array>
 
-#include "../common/edge_homing.hpp"
+#include "plugins/procedure/common/edge_homing.hpp"
 
 namespace polyaxis::homing {
 namespace {

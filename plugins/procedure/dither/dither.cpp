@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "../common/pull.hpp"
+#include "plugins/procedure/common/pull.hpp"
 
 namespace polyaxis::phasing {
 namespace {

@@ -9,7 +9,7 @@
 #include <array>
 #include <cmath>
 
-#include "../common/pull.hpp"
+#include "plugins/procedure/common/pull.hpp"
 
 namespace polyaxis::phasing {
 namespace {

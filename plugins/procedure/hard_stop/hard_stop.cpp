@@ -1,6 +1,6 @@
 // Drives into the frame with little current. Home is where the axis stands and falls behind its
 // command.
-#include "../common/search.hpp"
+#include "plugins/procedure/common/search.hpp"
 
 namespace polyaxis::homing {
 namespace {

@@ -1,4 +1,4 @@
-#include "../common/edge_homing.hpp"
+#include "plugins/procedure/common/edge_homing.hpp"
 
 namespace polyaxis::homing {
 namespace {

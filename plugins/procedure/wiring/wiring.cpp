@@ -6,7 +6,7 @@
 // So one of them is trusted, and the other is turned round.
 #include <array>
 
-#include "../common/pull.hpp"
+#include "plugins/procedure/common/pull.hpp"
 
 namespace polyaxis::phasing {
 namespace {

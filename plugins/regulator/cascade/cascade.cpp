@@ -1,5 +1,5 @@
 // A proportional position loop around a PI velocity loop, with feed-forward into both.
-#include "../common/output_stage.hpp"
+#include "plugins/regulator/common/output_stage.hpp"
 
 namespace polyaxis::regulators {
 namespace {

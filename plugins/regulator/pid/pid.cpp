@@ -1,6 +1,6 @@
 // A parallel PID on the position error. The derivative is the observer's velocity, so a step of the
 // encoder does not kick.
-#include "../common/output_stage.hpp"
+#include "plugins/regulator/common/output_stage.hpp"
 
 namespace polyaxis::regulators {
 namespace {
