@@ -135,9 +135,8 @@ FlashSlots::Progress FlashSlots::take_step() {
       count = flash_.program(start + done_bytes_, record_.subspan(done_bytes_));
       break;
     case Step::verify:
-      count =
-          flash_.read(start + done_bytes_,
-                      std::span(block).first(std::min(block.size(), record_.size() - done_bytes_)));
+      count = flash_.read(start + done_bytes_, std::span(block).first(std::min<size_t>(
+                                                   block.size(), record_.size() - done_bytes_)));
       count = std::equal(block.begin(), block.begin() + count, record_.subspan(done_bytes_).begin())
                   ? count
                   : 0;

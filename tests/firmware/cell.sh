@@ -20,7 +20,9 @@ fi
 } | "$emulator" "$machine" firmware.bin --script - | tee figures
 (($(figure worst_stack_bytes figures) < 8192)) || fail "the stack is over half full"
 
-quietly "$emulator" "$machine" firmware.bin --script - <<'JOB'
+cp -r "$here/../fixtures/store-1" state
+quietly "$emulator" "$machine" firmware.bin --state state --script - <<'JOB'
+expect x.limits.velocity 250
 enable all
 start x=300
 jog y=100
@@ -55,8 +57,19 @@ expect sim.x.powered false
 expect x.fault amplifier
 set x.limits.velocity 123
 save
-save
 JOB
+
+# What the firmware saved comes back; and once damaged, it locks the axes and is left alone.
+quietly "$emulator" "$machine" firmware.bin --state state --script - <<<$'expect x.limits.velocity 123\nexpect y.regulator.notch 900'
+printf 'y' | dd of=state/parameters.1 bs=1 seek=21 conv=notrunc status=none
+cp state/parameters.1 damaged
+quietly "$emulator" "$machine" firmware.bin --state state --script - <<'JOB'
+expect store.damaged true
+try enable x
+try save
+expect x.state disabled
+JOB
+cmp damaged state/parameters.1
 
 # Other wiring, a brake, the index, and the step output at its top rate.
 others=(--set 'rzt1.pwm1_pins="PB0:0x02 PB1:0x02 PB2:0x02 PB3:0x02 PB4:0x02 PB5:0x02 PB6:0x08"'

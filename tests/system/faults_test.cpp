@@ -123,9 +123,9 @@ TEST_CASE("the bridge's own trip, a wrong commutation angle and a supply dip eac
   }
 }
 
-TEST_CASE("a winding far from its data trips the over-current") {
-  Rig rig(cell_file(), {"sim.x.inductance=100 uH", "sim.x.resistance=0.05"});
-  rig.run("try enable x\ntry wait 0.1 s\nexpect x.fault over_current\nexpect sim.x.powered false");
+TEST_CASE("a winding far from its data makes the bridge cut itself off") {
+  Rig rig(cell_file(), {"sim.x.inductance=20 uH", "sim.x.resistance=0.05"});
+  rig.run("try enable x\ntry wait 0.1 s\nexpect x.fault amplifier\nexpect sim.x.powered false");
 }
 
 TEST_CASE("a regulator's excess is cut to the torque limit") {

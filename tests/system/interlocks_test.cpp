@@ -111,7 +111,7 @@ TEST_CASE("an interlock trips just over its threshold, not just under, and a res
 
     ease(rig, each.cause, usual);
     rig.pass(each.hold_s + 1);
-    rig.run("reset a\nenable a");
+    rig.run("reset a\nenable a\nset a.limits.velocity 10");
     rig.run(fmt::format("move a={}", std::min(rig["a.position"], 0.0) - 0.5));
     CHECK(rig["sim.a.position"] == Near{rig["a.target"], 2e-4});
   }

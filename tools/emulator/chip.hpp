@@ -25,6 +25,11 @@ class Chip {
   void write(uint32_t address, uint32_t width_bits, uint32_t value);
 
   [[nodiscard]] Timeline& time() { return fabric_.time; }
+  [[nodiscard]] std::span<uint8_t> parameter_sector(uint32_t slot) {
+    return flash_controller_.flash().sector(world_.code(rzt1::kFlashOffset) +
+                                            (rzt1::kFlashSectors + slot) *
+                                                world_.code(rzt1::kFlashSector));
+  }
   [[nodiscard]] Vic& vic() { return fabric_.vic; }
   [[nodiscard]] int64_t instruction_ps() const { return fabric_.system.instruction_ps(); }
   [[nodiscard]] Scifa& console() { return serial_ports_.at(world_.console().connection.channel); }

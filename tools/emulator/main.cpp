@@ -31,6 +31,22 @@ void print_figures(const Processor& processor, size_t image_bytes) {
   print("image_bytes", image_bytes);
 }
 
+enum class Copy : uint8_t { into_flash, into_files };
+
+void copy_parameters(Chip& chip, const StateDirectory& state, Copy way) {
+  const pa_flash_v1& files = state.port;
+  for (uint32_t slot = 0; slot < 2; ++slot) {
+    const std::span<uint8_t> cells = chip.parameter_sector(slot);
+    const auto size = static_cast<uint32_t>(cells.size());
+    const uint32_t offset = slot * files.sector_bytes;
+    if ((way == Copy::into_flash ? files.read(files.self, offset, cells.data(), size)
+                                 : files.program(files.self, offset, cells.data(), size)) != size) {
+      throw std::runtime_error(
+          "--state: the saved settings could not be copied; check the directory");
+    }
+  }
+}
+
 int emulate(const cli::Options& options, const std::string& image_path) {
   if (options.machine == "-" && options.script == "-") {
     throw BadInput(
@@ -45,10 +61,17 @@ int emulate(const cli::Options& options, const std::string& image_path) {
   const Loader loader = find_loader(image, image_path);
 
   Chip chip(world, image);
+  std::optional<StateDirectory> state;
+  if (options.state) {
+    copy_parameters(chip, state.emplace(*options.state, true), Copy::into_flash);
+  }
   Processor processor(chip, loader);
   try {
     Terminal terminal(chip, processor, world.console().format);
     const bool succeeded = job.run(terminal, std::cout);
+    if (state) {
+      copy_parameters(chip, *state, Copy::into_files);
+    }
     print_figures(processor, image.size());
     return succeeded ? cli::kDone : cli::kFailed;
   } catch (const Breach& breach) {
@@ -71,6 +94,8 @@ int parse_and_emulate(int argc, char** argv) {
   app.add_option("--script", options.script, "Run these commands (- is standard input)")
       ->type_name("FILE")
       ->required();
+  app.add_option("--state", options.state, "Keep the flash's saved settings here")
+      ->type_name("DIR");
   app.add_option("--set", options.overrides, "Override or add a key of the machine file")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);

@@ -24,6 +24,11 @@ class NorFlash {
 
   [[nodiscard]] size_t image_bytes() const { return image_bytes_; }
 
+  // As a programmer on its pins would see it.
+  [[nodiscard]] std::span<uint8_t> sector(uint32_t address) {
+    return std::span(cells_).subspan(address % kBytes, sector_bytes_);
+  }
+
   [[nodiscard]] uint8_t status() const {
     return static_cast<uint8_t>((is_busy() ? 3 : 0) | (write_enabled_ ? 2 : 0));
   }

@@ -35,6 +35,8 @@ class Spibsc {
     return flash_.read(offset);
   }
 
+  [[nodiscard]] NorFlash& flash() { return flash_; }
+
  private:
   static constexpr uint32_t kManual = 1U << 31U;
   static constexpr uint32_t kStart = 1, kWrites = 2, kReads = 4;
