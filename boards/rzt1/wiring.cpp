@@ -158,37 +158,44 @@ void Wiring::check_sensing(const AxisTables& axis) const {
   }
 }
 
-const Connection* Wiring::connect(const PortRequest& request, TextWriter& problem) {
-  const std::string_view name = request.name;
-  const Connection* offer = nullptr;
-  if (const bool is_input = std::string_view(request.type) == PA_INPUT;
-      is_input || std::string_view(request.type) == PA_DIGITAL_OUTPUT) {
-    for (const Connection& pin : named_pins_) {
-      offer = pin.name == name && (pin.unit == Unit::input) == is_input ? &pin : offer;
-    }
-    if (offer == nullptr) {
-      const char* const sort = is_input ? "input" : "output";
-      problem << "the " << sort << ' ' << name << " has no pin; add " << sort << "s." << name
-              << R"( = { pin = "P52" } to [rzt1])";
-      return nullptr;
-    }
-  } else {
-    std::array<char, 64> buffer{};
-    TextWriter others(buffer);
-    for (size_t index = 0; index < kResources.size(); ++index) {
-      if (std::string_view(kResources[index].type) == request.type) {
-        offer = kResources[index].name == name ? &offers_[index] : offer;
-        others << (others.view().empty() ? "; it has only " : ", ") << kResources[index].name;
-      }
-    }
-    if (offer == nullptr) {
-      problem << "the rzt1 board has no port " << name << " of type " << request.type
-              << (others.view().empty() ? "; it has none of that type, so use another plugin"
-                                        : others.view());
-      return nullptr;
+const Connection* Wiring::find_named_pin(std::string_view name, Unit unit,
+                                         TextWriter& problem) const {
+  for (const Connection& pin : named_pins_) {
+    if (pin.name == name && pin.unit == unit) {
+      return &pin;
     }
   }
-  if (!take_pins(*offer, problem)) {
+  const char* const sort = unit == Unit::input ? "input" : "output";
+  problem << "the " << sort << ' ' << name << " has no pin; add " << sort << "s." << name
+          << R"( = { pin = "P52" } to [rzt1])";
+  return nullptr;
+}
+
+const Connection* Wiring::find_offer(const PortRequest& request, TextWriter& problem) const {
+  const std::string_view name = request.name;
+  const std::string_view type = request.type;
+  if (type == PA_INPUT || type == PA_DIGITAL_OUTPUT) {
+    return find_named_pin(name, type == PA_INPUT ? Unit::input : Unit::output, problem);
+  }
+  std::array<char, 64> buffer{};
+  TextWriter others(buffer);
+  for (size_t index = 0; index < kResources.size(); ++index) {
+    if (kResources[index].type == type) {
+      if (kResources[index].name == name) {
+        return &offers_[index];
+      }
+      others << (others.view().empty() ? "; it has only " : ", ") << kResources[index].name;
+    }
+  }
+  problem << "the rzt1 board has no port " << name << " of type " << type
+          << (others.view().empty() ? "; it has none of that type, so use another plugin"
+                                    : others.view());
+  return nullptr;
+}
+
+const Connection* Wiring::connect(const PortRequest& request, TextWriter& problem) {
+  const Connection* const offer = find_offer(request, problem);
+  if (offer == nullptr || !take_pins(*offer, problem)) {
     return nullptr;
   }
   Connection& connection = connections_.add(context_->arena, *offer);

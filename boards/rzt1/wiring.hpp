@@ -57,6 +57,9 @@ class Wiring {
   void check_timing() const;
   void check_sensing(const AxisTables& axis) const;
   void read_named_pins(const char* key, Unit unit);
+  const Connection* find_named_pin(std::string_view name, Unit unit,
+                                   internal::TextWriter& problem) const;
+  const Connection* find_offer(const PortRequest& request, internal::TextWriter& problem) const;
   bool take_pins(const Connection& wanted, internal::TextWriter& problem) const;
 
   SetupContext* context_ = nullptr;

@@ -112,9 +112,16 @@ inline constexpr Setting kBrakeTime{.key = "brake_time",
                                     .max = 10,
                                     .fallback = 0.05,
                                     .help = "How long it takes to open or to shut."};
-inline constexpr auto kEveryAxis =
-    declare(kStart, kHardStops, kFriction, kViscousFriction, kLoadTorque, kJammed, kCableCut,
-            kHalfDuplex, kEncoderSlip, kTrueBacklash, kPitchError, kBrakeTorque, kBrakeTime);
+inline constexpr Setting kTurnedSpeed{.key = "speed",
+                                      .unit = "unit/s",
+                                      .min = -1e9,
+                                      .max = 1e9,
+                                      .fallback = 0,
+                                      .live = true,
+                                      .help = "At which something else turns a bare axis."};
+inline constexpr auto kEveryAxis = declare(
+    kStart, kHardStops, kFriction, kViscousFriction, kLoadTorque, kJammed, kCableCut, kHalfDuplex,
+    kEncoderSlip, kTrueBacklash, kPitchError, kBrakeTorque, kBrakeTime, kTurnedSpeed);
 
 // [sim.NAME], for a servo; it also takes every key of [axis.NAME.motor]
 inline constexpr Setting kTruePhaseOffset{.key = "phase_offset",

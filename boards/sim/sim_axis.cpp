@@ -127,6 +127,9 @@ void SimAxis::advance(int64_t now_ns) {
   }
   if (motor_) {
     motor_->advance(now_ns);
+  } else if (axis_.general.boolean(schema::kBare)) {
+    shaft_.speed_rad_s = table_.number(kTurnedSpeed) / units_per_rad_;
+    shaft_.load_rad = shaft_.angle_rad += shaft_.speed_rad_s * period_s_;
   }
   for (std::optional<MountedEncoder>* const mounted : {&encoder_, &load_encoder_}) {
     if (*mounted) {

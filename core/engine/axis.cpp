@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/engine/gear.hpp"
+
 namespace polyaxis {
 
 void Axis::sense() {
@@ -15,7 +17,7 @@ void Axis::sense() {
     }
     motor_position_ = output_->position();
     velocity_turns_s_ = output_->velocity_turns_s();
-  } else if (servo_->sample()) {
+  } else if (servo_ && servo_->sample()) {
     trip({Fault::amplifier,
           {"the bridge has cut itself off; check it for a short, for heat, and its current "
            "sensors"}});
@@ -150,8 +152,15 @@ void Axis::return_to_position_mode(Braking braking) {
   if (direct_.active()) {
     servo_->hand_over();
     direct_.end();
-    motion_.take_over(velocity_turns_s_, braking);
+    catch_at_speed(braking);
+  } else if (gear_ != nullptr) {
+    gear_->release(braking);
   }
+}
+
+void Axis::catch_at_speed(Braking braking) {
+  const Position stride = from_turns(settings_->period_s * static_cast<double>(velocity_turns_s_));
+  motion_.take_over(distance(stride, position_), velocity_turns_s_, braking);
 }
 
 void Axis::settle() {

@@ -45,6 +45,7 @@ struct Client {
 };
 
 class Gantry;
+class Gear;
 
 class Axis final : private Retunable, private Surroundings, private InterlockListener {
  public:
@@ -100,10 +101,15 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] bool reached(double target) const;
   // The other side of its gantry, or null.
   [[nodiscard]] Axis* twin() const { return twin_; }
+  // By which it follows another axis, or null.
+  [[nodiscard]] Gear* gear() const { return gear_; }
+  // It is only an encoder.
+  [[nodiscard]] bool bare() const { return !servo_ && !output_; }
   [[nodiscard]] bool follows() const { return follows_; }
 
  private:
   friend class Gantry;
+  friend class Gear;
 
   enum class Mode : uint8_t { off, enabling, phasing, on };
   enum class Homing : uint8_t { no, queued, running, with_twin };
@@ -151,6 +157,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void drive_output();
   void continue_direct();
   void return_to_position_mode(Braking braking);
+  void catch_at_speed(Braking braking);
   void settle();
   void set_homed(bool homed);
 
@@ -167,6 +174,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   // axis_safety.cpp
   void watch_inputs();
   void watch_power();
+  void watch_for_runaway();
   void watch_motion();
   void switch_off(bool dynamic_braking = false);
 
@@ -241,6 +249,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   FaultListener* listener_ = nullptr;
   const Dictionary* dictionary_ = nullptr;
   Gantry* gantry_ = nullptr;
+  Gear* gear_ = nullptr;
   Axis* twin_ = nullptr;
   bool follows_ = false;
   Bound<pa_procedure_v1> phasing_;

@@ -1,12 +1,16 @@
 #include <cmath>
 
 #include "core/engine/axis.hpp"
+#include "core/engine/gear.hpp"
 
 namespace polyaxis {
 
 Verdict Axis::may_start() const {
   if (const Verdict verdict = may_enable(); !verdict.accepted()) {
     return verdict;
+  }
+  if (bare()) {
+    return refused("{axis} is only an encoder, so it cannot be moved");
   }
   if (homing()) {
     return refused("{axis} is homing; wait for it, or stop it");
@@ -28,12 +32,17 @@ Verdict Axis::may_home() const {
       !verdict.accepted()) {
     return verdict;
   }
-  return moving() ? refused("{axis} is moving; stop it and wait for it first") : Verdict{};
+  const bool is_busy = moving() || (gear_ != nullptr && gear_->engaged());
+  return is_busy ? refused("{axis} is moving or in gear; stop it and wait for it first")
+                 : Verdict{};
 }
 
 Verdict Axis::may_head(double direction) const {
   if (follows_) {
     return refused("{axis} is the second side of a gantry; command the first");
+  }
+  if (gear_ != nullptr && gear_->engaged()) {
+    return refused("{axis} is in gear; disengage it first");
   }
   for (const Axis* const side : {this, static_cast<const Axis*>(twin_)}) {
     if (side != nullptr && side->interlocks_.is_armed(Fault::limit_switch) &&
@@ -117,7 +126,7 @@ Verdict Axis::may_add_point(double position, double velocity, double duration_s)
         "{axis} takes no points; that needs trajectory.plugin = \"pvt\", no modulo and a streaming "
         "output");
   }
-  if (!(duration_s >= 2 * settings_->period_s && duration_s <= 1e6)) {
+  if (!PointQueue::is_usable_time(duration_s, settings_->period_s)) {
     return invalid("{value} s is no time for a point; give {limit} to 1e6 s", duration_s,
                    2 * settings_->period_s);
   }
@@ -142,7 +151,7 @@ void Axis::add_point(double position, double velocity, double duration_s) {
 }
 
 void Axis::enable() {
-  if (mode_ != Mode::off) {
+  if (mode_ != Mode::off || bare()) {
     return;
   }
   mode_ = Mode::enabling;

@@ -37,7 +37,7 @@ void Axis::continue_enabling() {
   if (servo_ && !follows_ &&
       std::abs(velocity_turns_s_) >
           std::max(kCatchSpeedTurnsS, feedback_->velocity_noise_turns_s())) {
-    motion_.take_over(velocity_turns_s_, Braking::hard);
+    catch_at_speed(Braking::hard);
   }
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "core/engine/axis.hpp"
+#include "core/engine/gear.hpp"
 
 namespace polyaxis {
 namespace {
@@ -79,20 +80,24 @@ void Axis::watch_power() {
   interlocks_.test(Fault::bridge_overheat, servo_->temperature_c());
 }
 
+void Axis::watch_for_runaway() {
+  const bool straining = direct_.mode() != ControlMode::torque &&
+                         std::abs(servo_->torque_nm()) > 0.9F * servo_->torque_limit_nm();
+  runaway_.observe(motor_position_, straining ? (servo_->torque_nm() > 0 ? 1 : -1) : 0);
+  const bool astray =
+      runaway_.certain() ||
+      (runaway_.likely() && (std::abs(velocity_turns_s_) > interlocks_.limit(Fault::over_speed) ||
+                             std::abs(error_turns_) > interlocks_.limit(Fault::following_error)));
+  interlocks_.test(Fault::runaway, astray,
+                   astray ? static_cast<double>(velocity_turns_s_) * units_per_turn_ : 0);
+}
+
 void Axis::watch_motion() {
   const float speed = std::abs(velocity_turns_s_);
   const bool free_running = direct_.mode() == ControlMode::torque;
   const float told = direct_.active() ? direct_.velocity_turns_s() : motion_.setpoint().velocity;
   if (servo_) {
-    const bool straining =
-        !free_running && std::abs(servo_->torque_nm()) > 0.9F * servo_->torque_limit_nm();
-    runaway_.observe(motor_position_, straining ? (servo_->torque_nm() > 0 ? 1 : -1) : 0);
-    const bool astray =
-        runaway_.certain() ||
-        (runaway_.likely() && (speed > interlocks_.limit(Fault::over_speed) ||
-                               std::abs(error_turns_) > interlocks_.limit(Fault::following_error)));
-    interlocks_.test(Fault::runaway, astray,
-                     astray ? static_cast<double>(velocity_turns_s_) * units_per_turn_ : 0);
+    watch_for_runaway();
   }
   highest_error_turns_ = std::max(highest_error_turns_, std::abs(error_turns_));
   interlocks_.test(Fault::following_error, std::abs(error_turns_));
@@ -184,6 +189,9 @@ void Axis::switch_off(bool dynamic_braking) {
     output_->set_enabled(false);
   }
   direct_.end();
+  if (gear_ != nullptr) {
+    gear_->release(Braking::hard);
+  }
   motion_.drop_out();
   motion_.follow(position_);
   interlocks_.forget();

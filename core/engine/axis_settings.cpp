@@ -32,6 +32,7 @@ float AxisParts::resolution_turns() const {
 AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
     : units_per_turn(tables.units_per_turn()),
       period_s(period_ns / 1e9),
+      speed_override(tables.general, schema::kSpeedOverride),
       in_position(tables.general, schema::kInPosition),
       settle_time(tables.general, schema::kSettleTime),
       settle_timeout(tables.general, schema::kSettleTimeout),

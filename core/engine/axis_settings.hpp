@@ -73,6 +73,7 @@ class AxisSettings {
   // Its zero is the absolute encoder's.
   bool trusts_encoder_zero = false;
 
+  Knob speed_override;
   Knob in_position, settle_time, settle_timeout, enable_timeout;
   Knob min, max, velocity, acceleration, deceleration, abort_deceleration, jerk, following_error;
   Knob rated_current, peak_current, current_limit;

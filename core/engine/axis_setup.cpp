@@ -21,9 +21,9 @@ bool names_input(const Table& table, const char* input) {
 
 // Empty if the table does not name one.
 Input open_input(SetupContext& context, const Table& table, const Setting& setting) {
-  return Input(table.given(setting)
-                   ? context.open_input(table.scope(), setting.key, table.text(setting))
-                   : nullptr);
+  return table.given(setting)
+             ? Input(context.open_input(table.scope(), setting.key, table.text(setting)))
+             : Input();
 }
 
 std::span<const Input> open_input_list(SetupContext& context, const Table& table) {
@@ -271,7 +271,8 @@ MotionRules Axis::motion_rules() const {
            settings.jerk.given() ? settings.to_turns(settings.jerk) : kInfinity},
           settings.to_turns(settings.abort_deceleration),
           place(min_units_),
-          place(max_units_)};
+          place(max_units_),
+          *settings.speed_override};
 }
 
 Reason Axis::retune() {

@@ -104,7 +104,13 @@ void AxisTables::read(SetupContext& context, const char* name, uint32_t index) {
   }
 
   const int outputs = (has(commutation) ? 1 : 0) + (has(pulse) ? 1 : 0) + (has(drive) ? 1 : 0);
-  if (outputs != 1) {
+  if (general.boolean(kBare)) {
+    if (outputs > 0 || !has(encoder) || has(homing) || has(load_encoder)) {
+      source.complain(
+          scope.path, kBare.key,
+          "makes it an encoder alone; give it that, and no output, homing or load_encoder");
+    }
+  } else if (outputs != 1) {
     source.complain(scope.path, "",
                     outputs == 0
                         ? "has no output; add commutation (a servo), pulse (a stepper) or drive"
@@ -112,10 +118,10 @@ void AxisTables::read(SetupContext& context, const char* name, uint32_t index) {
   }
   motor = Table(arena, scope.child(arena, "motor"), kMotor);
   const bool has_motor = source.has(motor.scope().path);
-  if (has(commutation) || (outputs == 0 && has_motor)) {
+  if (has(commutation) || (outputs == 0 && has_motor && !general.boolean(kBare))) {
     motor.read(source);
     named[regulator] = true;
-  } else if (outputs > 0) {
+  } else if (outputs > 0 || general.boolean(kBare)) {
     constexpr const char* kServoOnly = "is for an axis with commutation; remove it";
     if (has_motor) {
       source.complain(scope.path, "motor", kServoOnly);
@@ -135,6 +141,7 @@ void AxisTables::read(SetupContext& context, const char* name, uint32_t index) {
   brake = read_if_there(context, scope, "brake", kBrake);
   hall = read_if_there(context, scope, "hall", kHall);
   gantry = read_if_there(context, scope, "gantry", kGantry);
+  gear = read_if_there(context, scope, "gear", kGear);
   Interlocks::read_tables(context, scope, interlocks);
   check_parts(source, *this, source.problem_count() == problems_before);
   sound = source.problem_count() == problems_before;

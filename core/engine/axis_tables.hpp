@@ -31,6 +31,7 @@ struct AxisTables {
   Table brake;
   Table hall;
   Table gantry;
+  Table gear;
   std::array<Table, kInterlockCount> interlocks;
   std::array<bool, schema::kRoleCount> named{};
   std::array<PluginSlot, schema::kRoleCount> plugins;

@@ -14,13 +14,6 @@ bool starts_motion(uint32_t verb) { return verb >= PA_VERB_MOVE && verb <= PA_VE
 
 ControlMode mode_of(uint32_t verb) { return static_cast<ControlMode>(verb - PA_VERB_JOG); }
 
-// A command for one side of a gantry is for both, except that only the first side is told where to
-// go.
-template <class Side>
-std::array<Side*, 2> sides_for(uint32_t verb, Side& axis) {
-  return {&axis, starts_motion(verb) ? nullptr : axis.twin()};
-}
-
 bool has_ended(uint32_t verb, const Axis& axis) {
   // An axis that was already on may be moving, and that is no concern of these two. One that was
   // caught coasting is still stopping.
@@ -31,7 +24,7 @@ bool has_ended(uint32_t verb, const Axis& axis) {
 bool has_succeeded(uint32_t verb, const Axis& axis, double value) {
   switch (verb) {
     case PA_VERB_ENABLE:
-      return axis.enabled();
+      return axis.enabled() || axis.bare();
     case PA_VERB_HOME:
       return axis.homed();
     case PA_VERB_MOVE:
@@ -43,6 +36,26 @@ bool has_succeeded(uint32_t verb, const Axis& axis, double value) {
 
 }  // namespace
 
+// A command for one side of a gantry is for both, except that only the first is told where to go. A
+// geared pair shares its enable; and in gear it stops by its leader, which keeps the ratio.
+template <class Visit>
+void Executor::for_each_side(uint32_t verb, Axis& axis, Visit visit) const {
+  const Gear* const own = axis.gear();
+  const bool is_stop = verb == PA_VERB_STOP || verb == PA_VERB_ABORT;
+  visit(is_stop && own != nullptr && own->engaged() && !own->leader().bare() ? own->leader()
+                                                                             : axis);
+  if (axis.twin() != nullptr && !starts_motion(verb)) {
+    visit(*axis.twin());
+  }
+  if (verb == PA_VERB_ENABLE || verb == PA_VERB_DISABLE || verb == PA_VERB_RESET) {
+    for (const Gear& gear : gears) {
+      if (Axis* const partner = gear.partner_of(axis)) {
+        visit(*partner);
+      }
+    }
+  }
+}
+
 pa_reply Executor::begin(const pa_command& command, Client& client) {
   client.silent_cycles = 0;
   if (!acts_on_axes(command.verb)) {
@@ -51,23 +64,22 @@ pa_reply Executor::begin(const pa_command& command, Client& client) {
   if (!names_axes_once(operands_of(command))) {
     return reply_of(invalid("the command names an axis twice, or one that does not exist"));
   }
+  pa_reply reply = reply_of({});
   for (const pa_operand& operand : operands_of(command)) {
-    for (const Axis* const side : sides_for(command.verb, axes_[operand.subject])) {
-      if (const Verdict verdict =
-              side != nullptr ? check(command, *side, operand.value) : Verdict{};
-          !verdict.accepted()) {
-        return reply_of(verdict, side->tables().scope.axis);
+    for_each_side(command.verb, axes_[operand.subject], [&](const Axis& side) {
+      if (reply.outcome == PA_OUTCOME_DONE) {
+        const Verdict verdict = check(command, side, operand.value);
+        reply = verdict.accepted() ? reply : reply_of(verdict, side.tables().scope.axis);
       }
+    });
+  }
+  if (reply.outcome == PA_OUTCOME_DONE) {
+    for (const pa_operand& operand : operands_of(command)) {
+      for_each_side(command.verb, axes_[operand.subject],
+                    [&](Axis& side) { carry_out(command, side, operand.value, client); });
     }
   }
-  for (const pa_operand& operand : operands_of(command)) {
-    for (Axis* const side : sides_for(command.verb, axes_[operand.subject])) {
-      if (side != nullptr) {
-        carry_out(command, *side, operand.value, client);
-      }
-    }
-  }
-  return reply_of({});
+  return reply;
 }
 
 std::optional<pa_reply> Executor::ending(const pa_command& command,
@@ -83,8 +95,10 @@ std::optional<pa_reply> Executor::ending(const pa_command& command,
   for (size_t index = 0; index < command.operand_count; ++index) {
     const pa_operand& operand = command.operands[index];
     const Axis& axis = axes_[operand.subject];
-    if (!has_ended(command.verb, axis) ||
-        (axis.twin() != nullptr && !has_ended(command.verb, *axis.twin()))) {
+    bool ended = true;
+    for_each_side(command.verb, axes_[operand.subject],
+                  [&](const Axis& side) { ended = ended && has_ended(command.verb, side); });
+    if (!ended) {
       return std::nullopt;
     }
     if (axis.fault_count() != fault_counts[index] && reply.outcome != PA_OUTCOME_FAULTED) {
@@ -205,6 +219,12 @@ bool Executor::names_axes_once(std::span<const pa_operand> operands) {
 
 Verdict Executor::check(const pa_command& command, const Axis& axis, double value) const {
   const uint32_t verb = command.verb;
+  if (verb == PA_VERB_ENGAGE || verb == PA_VERB_DISENGAGE) {
+    if (axis.gear() == nullptr) {
+      return refused("{axis} follows nothing; give it a gear table");
+    }
+    return verb == PA_VERB_ENGAGE ? axis.gear()->may_engage() : Verdict{};
+  }
   if (verb != PA_VERB_ENABLE && verb != PA_VERB_HOME && !starts_motion(verb)) {
     return verb == PA_VERB_RESET ? axis.may_reset() : Verdict{};
   }
@@ -242,6 +262,10 @@ void Executor::carry_out(const pa_command& command, Axis& axis, double value,
       return axis.stop(Braking::normal);
     case PA_VERB_ABORT:
       return axis.stop(Braking::hard);
+    case PA_VERB_ENGAGE:
+      return axis.gear()->engage();
+    case PA_VERB_DISENGAGE:
+      return axis.gear()->release(Braking::normal);
     case PA_VERB_WAIT:
       return;
     default:

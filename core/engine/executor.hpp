@@ -8,6 +8,7 @@
 
 #include "core/engine/axis.hpp"
 #include "core/engine/capture.hpp"
+#include "core/engine/gear.hpp"
 #include "core/engine/history.hpp"
 #include "core/engine/homing_queue.hpp"
 #include "core/engine/parameter_store.hpp"
@@ -42,8 +43,11 @@ class Executor {
   ParameterStore store;
   FaultHistory history;
   HomingQueue homing;
+  List<Gear> gears;
 
  private:
+  template <class Visit>
+  void for_each_side(uint32_t verb, Axis& axis, Visit visit) const;
   pa_reply serve(const pa_command& command);
   pa_reply add_point(std::span<const pa_operand> operands);
   [[nodiscard]] pa_reply set(std::span<const pa_operand> operands) const;
@@ -63,7 +67,8 @@ constexpr pa_reply reply_of(const Verdict& verdict, uint32_t axis = PA_NONE) {
 }
 
 constexpr bool acts_on_axes(uint32_t verb) {
-  return verb >= PA_VERB_ENABLE && verb <= PA_VERB_WAIT;
+  return (verb >= PA_VERB_ENABLE && verb <= PA_VERB_WAIT) || verb == PA_VERB_ENGAGE ||
+         verb == PA_VERB_DISENGAGE;
 }
 
 }  // namespace polyaxis

@@ -41,6 +41,7 @@ enum class Fault : uint8_t {
   enable_timeout,
   overrun,
   coupling,
+  path,
 };
 
 inline constexpr size_t kInterlockCount = static_cast<size_t>(Fault::emergency_stop);
@@ -52,7 +53,7 @@ inline constexpr const char* kFaultNames =
     "empty|"
     "runaway|lost_host|emergency_stop|"
     "amplifier|encoder|bad_output|phasing|homing|trajectory|not_settled|enable_timeout|overrun|"
-    "coupling";
+    "coupling|path";
 
 const char* fault_name(Fault fault);
 

@@ -22,7 +22,7 @@ class FlashSlots {
   Finding survey();
   [[nodiscard]] uint32_t payload_bytes() const { return payload_bytes_; }
   [[nodiscard]] uint32_t capacity() const { return flash_.sector_bytes(); }
-  bool read_payload(std::span<uint8_t> payload) const;
+  [[nodiscard]] bool read_payload(std::span<uint8_t> payload) const;
 
   // `record` is room for the header, and then the payload. It is the store's until that has ended.
   void begin_writing(std::span<uint8_t> record);

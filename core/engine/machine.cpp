@@ -18,6 +18,8 @@ void Machine::cycle() {
 
   if (const Stage stage = stage_.load(std::memory_order_relaxed); stage != Stage::running) {
     continue_shutting_down(stage);
+  } else if (started_) {
+    paths_.run(*executor_, *this);
   }
   for (const PluginSlot& fieldbus : fieldbuses_) {
     fieldbus.bound<pa_fieldbus_v1>().call<&pa_fieldbus_v1::exchange>();
@@ -32,6 +34,9 @@ void Machine::cycle() {
   }
   for (Gantry& gantry : gantries_) {
     gantry.couple();
+  }
+  for (Gear& gear : executor_->gears) {
+    gear.couple();
   }
   for (Axis& axis : axes_) {
     axis.act();

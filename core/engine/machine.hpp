@@ -7,6 +7,7 @@
 
 #include "core/engine/axis.hpp"
 #include "core/engine/channel.hpp"
+#include "core/engine/data_paths.hpp"
 #include "core/engine/gantry.hpp"
 #include "core/engine/list.hpp"
 #include "core/engine/recorder.hpp"
@@ -50,6 +51,7 @@ class Machine final : private FaultListener {
   [[nodiscard]] const char* board_name() const { return context_.board->name(); }
   [[nodiscard]] const Dictionary& dictionary() const { return context_.dictionary; }
   [[nodiscard]] std::span<const AxisTables> axes() const { return tables_; }
+  [[nodiscard]] std::span<DataPath* const> paths() const { return paths_.in_order(); }
   [[nodiscard]] const List<PluginSlot>& fieldbuses() const { return fieldbuses_; }
 
  private:
@@ -72,6 +74,7 @@ class Machine final : private FaultListener {
   Executor* executor_ = nullptr;
   List<PluginSlot> fieldbuses_;
   List<Gantry> gantries_;
+  DataPaths paths_;
   List<Channel> channels_;
   List<Recorder> recorders_;
   const char* name_ = nullptr;

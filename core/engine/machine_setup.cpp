@@ -9,6 +9,8 @@ namespace {
 
 using namespace schema;
 
+constexpr size_t kMaxPaths = 256;
+
 constexpr Scope kMachineScope{"machine", "machine"};
 
 // An axis's name begins its entries and appears in commands and under [sim], so it must not be
@@ -20,7 +22,7 @@ constexpr std::string_view kReservedNames =
 bool is_usable_axis_name(MachineSource& source, const char* name) {
   const auto is_role = [name](const RoleSpec& role) { return std::string_view(role.key) == name; };
   if (std::any_of(kRoles.begin(), kRoles.end(), is_role) ||
-      internal::choice_index("motor|limits|brake|hall|gantry|interlocks", name) >= 0) {
+      internal::choice_index("motor|limits|brake|hall|gantry|gear|interlocks", name) >= 0) {
     source.complain("axis", name,
                     "is a table of one axis, and lacks its name; move it under [axis.NAME]");
     return false;
@@ -72,6 +74,7 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   executor_ = &arena.make<Executor>(context_, axes_);
   context_.dictionary.adds_saved = true;
 
+  paths_.create(context_, count_tables(context_, "path", kMaxPaths));
   if (table_.given(kEmergencyStop)) {
     context_.emergency_stop =
         context_.open_input(kMachineScope, kEmergencyStop.key, table_.text(kEmergencyStop));
@@ -93,6 +96,7 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
     source.complain(name, "", "is the name of two things; rename the plugin's setting or signal");
   }
   if (source.problem_count() == 0) {
+    paths_.connect(context_, axes_);
     executor_->capture.arm_from_file(context_);
     executor_->store.restore(context_);
   }
@@ -109,6 +113,13 @@ void Machine::set_up_axes() {
                                 ? Gantry::find_first(context_, axis, axes_)
                                 : nullptr) {
       gantries_.add(context_.arena, *first, axis);
+    }
+  }
+  for (Axis& axis : all_stand ? axes_ : std::span<Axis>()) {
+    if (Axis* const leader = axis.tables().gear.given(kGearLeader)
+                                 ? Gear::find_leader(context_, axis, axes_)
+                                 : nullptr) {
+      executor_->gears.add(context_.arena, context_, *leader, axis);
     }
   }
 }

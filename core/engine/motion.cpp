@@ -12,6 +12,13 @@ constexpr double kJogReachTurns = 1 << 20;
 // For rounding, in the checks on a trajectory plugin.
 constexpr double kMargin = 1.001;
 
+double jerk_kept_by(const Bound<pa_trajectory_v1>& planner, const pa_motion_limits& limits) {
+  if ((planner->features & PA_TRAJECTORY_LIMITS_JERK) == 0) {
+    return kInfinity;
+  }
+  return limits.jerk;
+}
+
 bool same_limits(const pa_motion_limits& a, const pa_motion_limits& b) {
   return a.velocity == b.velocity && a.acceleration == b.acceleration &&
          a.deceleration == b.deceleration && a.jerk == b.jerk;
@@ -28,14 +35,16 @@ void Motion::attach(Bound<pa_trajectory_v1> trajectory, ExternalOutput* position
 
 Reason Motion::change_rules(const MotionRules& rules) {
   const bool new_limits = !same_limits(rules.limits, rules_.limits);
-  if (positioner_ != nullptr && driven_ && new_limits) {
+  const bool new_pace = new_limits || rules.speed_override != rules_.speed_override;
+  if (positioner_ != nullptr && driven_ && new_pace) {
     return {"{axis} takes whole moves, so its limits cannot change during one; stop it first"};
   }
   if (new_limits && streaming()) {
     return {"{axis} has points that were checked against its limits; let it finish, or stop it"};
   }
-  const MotionRules old = std::exchange(rules_, rules);
-  if (!driven_ || !new_limits || leader_->line_.phase != Phase::travelling) {
+  const MotionRules old = rules_;
+  rules_ = rules;
+  if (!driven_ || !new_pace || streaming() || leader_->line_.phase != Phase::travelling) {
     return {};
   }
   const bool softer =
@@ -51,8 +60,7 @@ Reason Motion::change_rules(const MotionRules& rules) {
 // Exact without a jerk limit, and on the safe side with one.
 bool Motion::can_stop_in_room() const {
   const pa_motion_limits limits = combined_rules().limits;
-  const double jerk =
-      (line_.planner->features & PA_TRAJECTORY_LIMITS_JERK) != 0 ? limits.jerk : kInfinity;
+  const double jerk = jerk_kept_by(line_.planner, limits);
   const double shed_s = std::abs(line_.state.acceleration) / jerk;
   const double speed =
       std::abs(line_.state.velocity) + std::abs(line_.state.acceleration) * shed_s / 2;
@@ -105,13 +113,11 @@ void Motion::drop_out() {
   }
 }
 
-void Motion::take_over(float velocity_turns_s, Braking braking) {
+void Motion::take_over(Position from, float velocity_turns_s, Braking braking) {
   if (leader_ == nullptr && positioner_ == nullptr) {
     leader_ = this;
     driven_ = true;
-    // The line takes its first step in this cycle.
-    origin_ = advanced(setpoint_.position,
-                       from_turns(-period_s_ * static_cast<double>(velocity_turns_s)));
+    origin_ = from;
     share_ = 1;
     line_ = {.planner = trajectory_,
              .state = {0, velocity_turns_s, 0},
@@ -123,8 +129,7 @@ void Motion::take_over(float velocity_turns_s, Braking braking) {
 }
 
 double Motion::stopping_turns(double speed) const {
-  const double jerk =
-      (trajectory_->features & PA_TRAJECTORY_LIMITS_JERK) != 0 ? rules_.limits.jerk : kInfinity;
+  const double jerk = jerk_kept_by(trajectory_, rules_.limits);
   return speed *
          (speed / (2 * rules_.limits.deceleration) + rules_.limits.deceleration / (2 * jerk));
 }
@@ -290,7 +295,9 @@ MotionRules Motion::combined_rules() const {
     tighten(all.limits.deceleration, own.limits.deceleration);
     tighten(all.limits.jerk, own.limits.jerk);
     tighten(all.abort_deceleration, own.abort_deceleration);
+    all.speed_override = std::min(all.speed_override, own.speed_override);
   }
+  all.limits.velocity *= all.speed_override;
   return all;
 }
 
@@ -318,9 +325,14 @@ void Motion::find_room() {
 
 pa_motion_state Motion::next_state() {
   if (line_.phase != Phase::aborting) {
-    const double time_s = std::min(++line_.cycles * period_s_, line_.duration_s);
+    const bool is_paced = line_.streams && line_.phase == Phase::travelling;
+    line_.cycles += is_paced ? line_.pace : 1;
+    const double time_s = std::min(line_.cycles * period_s_, line_.duration_s);
     pa_motion_state next{};
     line_.planner.call<&pa_trajectory_v1::sample>(time_s, &next);
+    if (is_paced) {
+      pace(next);
+    }
     if (is_lawful(next, time_s == line_.duration_s)) {
       return next;
     }

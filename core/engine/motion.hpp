@@ -40,8 +40,9 @@ class Motion {
   void drop_out();
   // While the output is off.
   void follow(Position position) { setpoint_ = {position, 0, 0}; }
-  // Takes over an axis that is already moving, and brakes it.
-  void take_over(float velocity_turns_s, Braking braking);
+  // Takes over an axis that is already moving, and brakes it. `from` is one cycle before the next
+  // step.
+  void take_over(Position from, float velocity_turns_s, Braking braking);
   // Another axis decides where this one is to be.
   void impose(const pa_setpoint& setpoint, bool moving) {
     setpoint_ = setpoint;
@@ -105,6 +106,7 @@ class Motion {
     pa_motion_state abort_from{};
     double goal = 0;
     double goal_velocity = 0;
+    double pace = 1;  // Of a stream: its own time for each second.
     double speed = 0;
     double duration_s = 0;
     double cycles = 0;
@@ -136,6 +138,7 @@ class Motion {
   void begin_stream();
   void head_for_next_point();
   void continue_stream();
+  void pace(pa_motion_state& state);
 
   pa_setpoint setpoint_{};
   MotionRules rules_;

@@ -8,7 +8,8 @@ void Motion::begin_stream() {
   driven_ = true;
   origin_ = setpoint_.position;
   share_ = 1;
-  line_ = {.streams = true, .planner = trajectory_, .speed = kInfinity};
+  line_ = {
+      .streams = true, .planner = trajectory_, .pace = rules_.speed_override, .speed = kInfinity};
   find_room();
   watch_plan(rules_.limits);
   head_for_next_point();
@@ -31,8 +32,22 @@ void Motion::head_for_next_point() {
   }
 }
 
+// The pace nears the speed override with the acceleration that the curve leaves unused.
+void Motion::pace(pa_motion_state& state) {
+  const double before = line_.state.velocity;
+  const double most = std::min(rules_.limits.acceleration, rules_.limits.deceleration) * period_s_;
+  const double spare = std::max(most - std::abs(line_.pace * state.velocity - before), 0.0);
+  const double change =
+      limited(rules_.speed_override - line_.pace, spare / (std::abs(state.velocity) + most));
+  line_.pace += change;
+  state.velocity *= line_.pace;
+  state.acceleration = change == 0 ? state.acceleration * line_.pace * line_.pace
+                                   : (state.velocity - before) / period_s_;
+}
+
 void Motion::continue_stream() {
-  if (line_.phase != Phase::travelling || (line_.cycles + 1) * period_s_ < line_.duration_s) {
+  if (line_.phase != Phase::travelling ||
+      (line_.cycles + line_.pace) * period_s_ < line_.duration_s) {
     return;
   }
   if (points_->count() > 0) {

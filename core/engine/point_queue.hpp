@@ -18,6 +18,7 @@ struct MotionRules {
   double abort_deceleration = 0;
   std::optional<Position> min;
   std::optional<Position> max;
+  double speed_override = 1;
 };
 
 struct Point {
@@ -32,6 +33,10 @@ class PointQueue {
       : room_(room),
         watermark_(watermark),
         patience_cycles_(static_cast<uint32_t>(kPatienceS / period_s)) {}
+
+  static bool is_usable_time(double duration_s, double period_s) {
+    return duration_s >= 1.999 * period_s && duration_s <= 1e6;
+  }
 
   // Before the first point of a stream.
   void begin_at(Position position) { last_ = {position}; }

@@ -175,8 +175,21 @@ inline constexpr Setting kBacklash{
     .max = 1e6,
     .fallback = 0,
     .help = "The play between motor and load, which the motor takes up at each reversal."};
-inline constexpr auto kAxis = declare(kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout,
-                                      kEnableTimeout, kModulo, kBacklash);
+inline constexpr Setting kSpeedOverride{
+    .key = "speed_override",
+    .min = 0.01,
+    .max = 1,
+    .fallback = 1,
+    .live = true,
+    .help = "The share of its speed at which a move, a jog or a stream runs."};
+inline constexpr Setting kBare{
+    .key = "bare",
+    .type = Type::boolean,
+    .fallback = 0,
+    .help = "It is only an encoder, with no output: a handwheel or a line shaft."};
+inline constexpr auto kAxis =
+    declare(kSpeedOverride, kBare, kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout,
+            kEnableTimeout, kModulo, kBacklash);
 
 // [axis.NAME.trajectory]
 inline constexpr Setting kPointCapacity{.key = "capacity",
@@ -193,6 +206,68 @@ inline constexpr Setting kWatermark{
     .fallback = 8,
     .help = "For pvt: a stream begins once this many wait, and wants more when fewer do."};
 inline constexpr auto kTrajectoryRole = declare(kPointCapacity, kWatermark);
+
+// [axis.NAME.gear]
+inline constexpr Setting kGearLeader{
+    .key = "leader", .type = Type::text, .help = "The axis to follow."};
+inline constexpr Setting kGearSource{
+    .key = "source",
+    .type = Type::choice,
+    .choices = "command|position",
+    .fallback = 0,
+    .help = "Of the leader. A bare one always gives its position."};
+inline constexpr Setting kGearTravel{
+    .key = "travel",
+    .unit = "unit",
+    .min = -1e12,
+    .max = 1e12,
+    .optional = true,
+    .live = true,
+    .help = "How far this axis goes for each leader_travel, from the next engage."};
+inline constexpr Setting kGearLeaderTravel{.key = "leader_travel",
+                                           .min = 1e-6,
+                                           .max = 1e12,
+                                           .fallback = 1,
+                                           .live = true,
+                                           .help = "In the leader's unit."};
+inline constexpr Setting kCamTable{
+    .key = "cam",
+    .type = Type::text,
+    .optional = true,
+    .help = "In place of a ratio: points LEADER:FOLLOWER from 0:0, separated by commas."};
+inline constexpr Setting kGearStart{.key = "start",
+                                    .type = Type::choice,
+                                    .choices = "now|index",
+                                    .fallback = 0,
+                                    .help = "Where the leader's travel counts from."};
+inline constexpr auto kGear =
+    declare(kGearLeader, kGearSource, kGearTravel, kGearLeaderTravel, kCamTable, kGearStart);
+
+// [path.NAME]
+inline constexpr Setting kPathFrom{
+    .key = "from", .type = Type::text, .help = "The block's inputs, separated by commas."};
+inline constexpr Setting kPathTo{.key = "to",
+                                 .type = Type::text,
+                                 .optional = true,
+                                 .help = "An output or a live setting that takes each new value."};
+inline constexpr Setting kPathCommand{.key = "command",
+                                      .type = Type::choice,
+                                      .choices = "none|start|jog|stop|abort|engage|disengage",
+                                      .fallback = 0,
+                                      .help = "Given whenever the value leaves 0."};
+inline constexpr Setting kPathAxis{
+    .key = "axis", .type = Type::text, .optional = true, .help = "That the command is for."};
+inline constexpr Setting kPathValue{.key = "value",
+                                    .optional = true,
+                                    .live = true,
+                                    .help = "Of start or jog, in that axis's unit."};
+inline constexpr Setting kPathArmed{.key = "armed",
+                                    .type = Type::boolean,
+                                    .fallback = 1,
+                                    .live = true,
+                                    .help = "Else the command is not given."};
+inline constexpr auto kPath =
+    declare(kPathFrom, kPathTo, kPathCommand, kPathAxis, kPathValue, kPathArmed);
 
 // [axis.NAME.brake]
 inline constexpr Setting kBrakeOutput{

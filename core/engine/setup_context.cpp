@@ -87,6 +87,11 @@ const void* SetupContext::claim_port(const Scope& scope, const char* key, const 
 
 const pa_input_v1* SetupContext::open_input(const Scope& scope, const char* key,
                                             std::string_view name) {
+  for (const ComputedInput& input : computed_inputs) {
+    if (input.name == name) {
+      return input.port;
+    }
+  }
   for (const FilteredInput& input : inputs) {
     if (input.name == name) {
       return &input.port;

@@ -39,6 +39,12 @@ class Table : public Settings {
   std::span<pa_value> values_;
 };
 
+// One that is no pin.
+struct ComputedInput {
+  const char* name;
+  const pa_input_v1* port;
+};
+
 class SetupContext {
  public:
   SetupContext(Arena& memory, MachineSource& description)
@@ -64,6 +70,7 @@ class SetupContext {
   MachineSource& source;
   Dictionary dictionary;
   List<FilteredInput> inputs;
+  List<ComputedInput> computed_inputs;
   List<DigitalOutput> outputs;
   const pa_input_v1* emergency_stop = nullptr;
   Board* board = nullptr;

@@ -32,7 +32,7 @@ std::string loader_words(const std::string& message) {
 
 std::string_view kind_name(uint32_t kind) {
   return internal::choice_name(
-      "|encoder|commutation|trajectory|pulse|fieldbus|regulator|procedure|drive|model", kind);
+      "|encoder|commutation|trajectory|pulse|fieldbus|regulator|procedure|drive|model|block", kind);
 }
 
 void PluginCatalog::load_directory(const fs::path& directory) {

@@ -41,6 +41,8 @@ bool has_whole_table(const pa_plugin_v1& plugin) {
       return is_filled(table, &pa_regulator_v1::reset, &pa_regulator_v1::step);
     case PA_KIND_PROCEDURE:
       return is_filled(table, &pa_procedure_v1::start, &pa_procedure_v1::step);
+    case PA_KIND_BLOCK:
+      return is_filled(table, &pa_block_v1::step, &pa_block_v1::delay_cycles);
     case PA_KIND_MODEL:
       return is_filled(table, &pa_model_v1::step);
     default:

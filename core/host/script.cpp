@@ -4,6 +4,7 @@
 #include <spdlog/spdlog.h>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/point_file.hpp"
 #include "core/host/text_file.hpp"
 
 namespace polyaxis {
@@ -11,10 +12,18 @@ namespace {
 
 uint32_t length_of(std::string_view line) { return static_cast<uint32_t>(line.size()); }
 
+std::optional<std::string_view> after_follow(std::string_view line) {
+  line = internal::trimmed(line);
+  const std::string_view verb = line.substr(0, line.find_first_of(" \t"));
+  return internal::same_word(verb, "follow")
+             ? std::optional(internal::trimmed(line.substr(verb.size())))
+             : std::nullopt;
+}
+
 }  // namespace
 
 Interpreter::Interpreter(Machine& machine, const pa_plugin_v1& plugin)
-    : plugin_(machine.open_interpreter(plugin)) {
+    : machine_(machine), plugin_(machine.open_interpreter(plugin)) {
   if (!plugin_) {
     throw BadInput(
         fmt::format("the fieldbus plugin {} cannot run scripts; rename the one that "
@@ -56,6 +65,15 @@ Script::Script(std::string_view text, std::string origin, const Interpreter& int
     if (line.size() > Interpreter::kLongestLine) {
       problems.push_back(fmt::format("{}:{}:1: the line is too long; the limit is {} bytes",
                                      origin_, line_count_, Interpreter::kLongestLine));
+    } else if (const std::optional<std::string_view> arguments = after_follow(line)) {
+      try {
+        for (std::string& command : commands_to_follow(
+                 *arguments, std::filesystem::path(origin_).parent_path(), interpreter.machine())) {
+          lines_.push_back({line_count_, std::move(command)});
+        }
+      } catch (const BadInput& problem) {
+        problems.push_back(fmt::format("{}:{}:1: {}", origin_, line_count_, problem.what()));
+      }
     } else if (const pa_line_status status = interpreter.check(line);
                status.state == PA_LINE_MALFORMED) {
       problems.push_back(

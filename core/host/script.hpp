@@ -28,14 +28,21 @@ class Interpreter {
   [[nodiscard]] pa_line_status progress() const;
   [[nodiscard]] bool overtake(std::string_view line) const;
   [[nodiscard]] std::string_view verbs() const { return plugin_->verbs; }
+  [[nodiscard]] const Machine& machine() const { return machine_; }
 
  private:
+  const Machine& machine_;
   Bound<pa_interpreter_v1> plugin_;
 };
 
 class Script {
  public:
   static constexpr size_t kMaxBytes = size_t{16} << 20U;
+
+  struct Line {
+    size_t number;
+    std::string text;
+  };
 
   // Called while a line runs, with its number. Returning false ends the script.
   using Watch = std::function<bool(size_t line)>;
@@ -46,14 +53,10 @@ class Script {
   // Returns whether it ran to its end. Results go to `out`, and failures to the log.
   bool run(Run& run, std::ostream& out, const Watch& watch) const;
 
+  [[nodiscard]] const std::vector<Line>& lines() const { return lines_; }
   [[nodiscard]] size_t line_count() const { return line_count_; }
 
  private:
-  struct Line {
-    size_t number;
-    std::string text;
-  };
-
   std::string origin_;
   const Interpreter& interpreter_;
   std::vector<Line> lines_;

@@ -59,7 +59,8 @@ TEST_CASE("each stop trigger keeps the rows before it") {
                                        {"stop='falls', level=0.5", {0.4995, 0.0006}},
                                        {"stop='change'", {1e-6, 1e-6}},
                                        {"stop='rest'", {1, 1e-9}}}) {
-    CAPTURE(std::string(settings));
+    const std::string keys = settings;
+    CAPTURE(keys);
     Rig rig(servo_file(), {std::string("recorder={samples=30, ") + settings + "}"});
     rig.run(
         "enable a\nrecord a.command\nwait 0.1 s\nexpect recorder.state recording\nmove a=1\nmove "

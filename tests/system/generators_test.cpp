@@ -174,6 +174,29 @@ TEST_CASE("a lower jerk is refused if it would throw a turning axis past the lim
   rig.run("wait a0\nexpect sim.a0.position -100 within 0.0025");
 }
 
+TEST_CASE("every generator takes a speed override mid-move, on a line of two axes") {
+  for (const std::string generator : kGenerators) {
+    CAPTURE(generator);
+    Rig rig(stepper_file(2), generator_keys(generator, "velocity=100, acceleration=1000", 2));
+    rig.run("enable all");
+    const CommandPeaks peaks(rig);
+    const auto speed = [&rig] {
+      rig.run("wait 0.4 s");
+      const double from = rig["sim.a0.position"];
+      rig.pass(0.5);
+      return (rig["sim.a0.position"] - from) / 0.5;
+    };
+    rig.run("start a0=300 a1=30\nwait 0.3 s\nset a1.speed_override 25 %");
+    CHECK(speed() == Near{25, 0.1});
+    rig.run("set a1.speed_override 1");
+    CHECK(speed() == Near{100, 0.3});
+    rig.run(
+        "wait all\nexpect sim.a0.position 300 within 0.0025\nexpect sim.a1.position 30 within "
+        "0.0025");
+    peaks.check(generator, 100, 1000);
+  }
+}
+
 TEST_CASE("jerk factors are live, and jerk_limited needs its limit") {
   Rig rig(stepper_file(), {"axis.a0.trajectory.plugin=bezier"});
   rig.run("enable a0\nstart a0=90\nwait 0.1 s\nset a0.trajectory.deceleration_jerk_factor 0");

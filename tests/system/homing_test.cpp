@@ -59,7 +59,8 @@ TEST_CASE("the methods without a switch") {
                                      {"plugin='cia402', method=35", 1.4},
                                      {"plugin='cia402', method=37", 1.4},
                                      {"plugin='index', velocity=-4", 1.0}}) {
-    CAPTURE(std::string(homing));
+    const std::string keys = homing;
+    CAPTURE(keys);
     Rig rig(servo_file(), indexed_axis(1.4, homing));
     CHECK(true_home(rig) == Near{home, 3e-4});
   }

@@ -1,7 +1,7 @@
 // Streamed points.
 #include <fmt/format.h>
 
-#include "support/rig.hpp"
+#include "support/program.hpp"
 
 namespace polyaxis::test {
 namespace {
@@ -67,6 +67,46 @@ TEST_CASE("a point that would break a limit is refused, and the stream goes on")
   }
   rig.run("point a 3, 0, 0.1\nwait a\nexpect sim.a.position 3 within 2e-4");
   CHECK(Rig(servo_file()).attempt("point a 1, 0, 1") == Has{"pvt"});
+}
+
+TEST_CASE("a speed override slows a stream on its curve, within the limits") {
+  Rig rig(servo_file(), kPvt);
+  rig.run(
+      "enable a\npoint a 0.5, 10, 0.1\npoint a 2.5, 10, 0.2\npoint a 2.625, 0, 0.025\nwait 0.12 s");
+  double last = rig["a.command"];
+  double stride = 10 * 50e-6;
+  double peak = 0;
+  rig.each_cycle([&] {
+    const double next = rig["a.command"] - std::exchange(last, rig["a.command"]);
+    peak = std::max(peak, std::abs(next - std::exchange(stride, next)) / 25e-10);
+  });
+  rig.run("set a.speed_override 0.2\nwait 0.1 s\nexpect sim.a.velocity 2 within 0.02");
+  rig.run("wait 0.6 s\nset a.speed_override 1\nwait a\nexpect sim.a.position 2.625 within 2e-4");
+  CHECK(peak < 401);
+}
+
+TEST_CASE("a script follows a file of points, which is checked before anything moves") {
+  Scratch scratch;
+  scratch.write(
+      "follow.job",
+      "enable x\nget x.state\nfollow x \"my curve.csv\"\nexpect sim.x.position 20 within 0.005\n");
+  const auto follow = [&scratch](const std::string& rows) {
+    scratch.write("my curve.csv", "\xEF\xBB\xBFTime;Position;Velocity\r\n0;10;0\r\n" + rows);
+    return scratch.run({"run", "cell.toml", "--fast", "--script", "follow.job", "--set",
+                        "axis.x.trajectory.plugin=pvt"});
+  };
+  CHECK(follow("0,2;15,5;50\r\n0,4;20;0\r\n").status == 0);
+  for (const auto& [rows, reason] :
+       {std::pair{"0,2;15;50\n0,1;20;0", "my curve.csv:4:1: time: is -0.1 s after"},
+        {"0,01;15;0", ":3:2: position: that point needs"},
+        {"9;401;0", "soft limits"},
+        {"1;15;5", "end at rest"},
+        {"1;nan;0", "my curve.csv:3:2"}}) {
+    const Outcome outcome = follow(rows);
+    CHECK(outcome.status == 2);
+    CHECK(outcome.out == "");
+    CHECK(outcome.log == Has{reason});
+  }
 }
 
 }  // namespace

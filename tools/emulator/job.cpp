@@ -25,15 +25,10 @@ bool names_simulator(const std::string& line, bool tried) {
 
 Job::Job(std::string_view text, const std::string& origin, World& world) : world_(world) {
   const Script checked(text, origin, world.interpreter());
-  std::istringstream all{std::string(text)};
-  size_t number = 0;
-  for (std::string raw; std::getline(all, raw);) {
-    ++number;
-    if (const std::string line(internal::trimmed(tidy_line(raw))); !line.empty()) {
-      const bool tried = world.interpreter().check(line).tried != 0;
-      lines_.push_back(
-          {fmt::format("{}:{}", origin, number), line, tried, names_simulator(line, tried)});
-    }
+  for (const Script::Line& line : checked.lines()) {
+    const bool tried = world.interpreter().check(line.text).tried != 0;
+    lines_.push_back({fmt::format("{}:{}", origin, line.number), line.text, tried,
+                      names_simulator(line.text, tried)});
   }
   lines_.push_back({"after " + origin, "disable all"});
 }

@@ -61,6 +61,23 @@ void print_schedule(const Machine& machine) {
   std::cout << fmt::format("\nevery {} us ({:g} Hz), in this order:\n", machine.period_ns() / 1e3,
                            1e9 / machine.period_ns());
   print_stage(machine, "inputs", {schema::encoder, schema::load_encoder});
+  for (const DataPath* const path : machine.paths()) {
+    const Table& table = path->table;
+    std::string note = fmt::format(" of {}", table.text(schema::kPathFrom));
+    if (path->sink != nullptr) {
+      note += fmt::format(" to {}", path->sink->name);
+    }
+    if (path->verb != 0) {
+      note += fmt::format(
+          ", then {} {}",
+          internal::choice_name(schema::kPathCommand.choices,
+                                static_cast<uint32_t>(table.integer(schema::kPathCommand))),
+          table.text(schema::kPathAxis));
+    }
+    print_step(
+        "paths", table.scope().name, path->block, {},
+        fmt::format("{}; latency {} us", note, path->latency_cycles * (machine.period_ns() / 1e3)));
+  }
   for (const PluginSlot& fieldbus : machine.fieldbuses()) {
     print_step("commands", fieldbus.settings().scope().name, fieldbus, {}, "");
   }

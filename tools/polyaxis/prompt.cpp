@@ -29,6 +29,7 @@ start x=100, start home x               the same without waiting
 jog x=20                                runs at that speed
 velocity x=20, torque x=0.1             a servo's other two modes
 point x 12.5, 30, 10 ms                 streams a position, its velocity and its time
+engage AXES, disengage AXES             works their gears
 stop AXES, abort AXES                   brakes normally or hard, also while a command waits
 wait AXES, wait 0.5 s                   until at rest, or for that long
 get NAME, set NAME VALUE                Tab completes the names

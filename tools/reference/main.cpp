@@ -39,6 +39,7 @@ void print_page() {
   print_table("`[axis.NAME.brake]`", {schema::kBrake});
   print_table("`[axis.NAME.hall]`", {schema::kHall});
   print_table("`[axis.NAME.gantry]`", {schema::kGantry});
+  print_table("`[axis.NAME.gear]`", {schema::kGear});
   for (const schema::RoleSpec& role : schema::kRoles) {
     if (!role.settings.empty()) {
       print_table(fmt::format("`[axis.NAME.{}]`, with any plugin", role.key),
@@ -47,6 +48,7 @@ void print_page() {
   }
 
   print_table("`[input.NAME]`", {schema::kInput});
+  print_table("`[path.NAME]`, with any block", {schema::kPath});
   print_table("`[recorder]`", {schema::kRecorder});
   std::cout << "\n### `[axis.NAME.interlocks]`\nEach is a table with a live `reaction` (ignore, "
                "warn, stop, abort or off), a live "

@@ -33,6 +33,8 @@ constexpr auto kAxisVerbs = std::to_array<AxisVerb>({
     {"stop", PA_VERB_STOP, false},
     {"abort", PA_VERB_ABORT, false},
     {"wait", PA_VERB_WAIT, true},
+    {"engage", PA_VERB_ENGAGE, false},
+    {"disengage", PA_VERB_DISENGAGE, false},
 });
 
 std::string_view unquoted(std::string_view text) {
@@ -249,7 +251,9 @@ bool Parser::parse_point() {
   pa_entry_info position{};
   machine_.describe_entry(axis_entry(axis, "position"), position);
   statement_.command.operand_count = 0;
-  for (const std::string_view unit : {"unit", "unit/s", "s"}) {
+  constexpr std::array<std::string_view, 3> kUnits{"unit", "unit/s", "s"};
+  while (statement_.command.operand_count < kUnits.size()) {
+    const std::string_view unit = kUnits[statement_.command.operand_count];
     const std::string_view text = unit == "s" ? rest_ : first(rest_, rest_.find(','));
     const std::optional<double> value = quantity(trimmed(text), unit, position.axis_unit);
     if (!value) {
@@ -331,7 +335,12 @@ std::string_view Parser::take_value() {
 
 void Parser::add_all_axes() {
   for (uint32_t axis = 0; axis < machine_.axis_count(); ++axis) {
-    if (statement_.command.verb != PA_VERB_HOME || axis_entry(axis, "homing.plugin") != PA_NONE) {
+    const uint32_t verb = statement_.command.verb;
+    const char* const needed =
+        verb == PA_VERB_HOME
+            ? "homing.plugin"
+            : (verb == PA_VERB_ENGAGE || verb == PA_VERB_DISENGAGE ? "gear.leader" : "position");
+    if (axis_entry(axis, needed) != PA_NONE) {
       room_[statement_.command.operand_count++] = {0, axis};
     }
   }

@@ -113,25 +113,34 @@ class EdgeHoming : public Procedure {
     return recipe_.cam_search > 0 ? PA_VIEW_MAX_SWITCH : PA_VIEW_MIN_SWITCH;
   }
 
+  Action set_out(const View& view, bool on) {
+    home_ = view.position;
+    heading_ = recipe_.cam_search != 0 ? recipe_.cam_search : recipe_.active_side;
+    if (recipe_.sensor == Sensor::none) {
+      return recipe_.index == 0 ? homed(home_) : seek_index();
+    }
+    return on ? leave(view, Leg::leave) : search(view);
+  }
+
+  Action watch_search(const View& view, bool on) {
+    if (on || (heading_ == recipe_.cam_search && shows(view, turning_switch()))) {
+      return brake(on ? Leg::enter : Leg::turn);
+    }
+    return shows(view, PA_VIEW_MOVING)
+               ? wait()
+               : fail(
+                     "no switch within {limit} {unit}; check its wiring and the way of the "
+                     "search",
+                     0, max_travel_);
+  }
+
   Action find_edge(const View& view, bool on) {
     const bool moving = shows(view, PA_VIEW_MOVING);
     switch (leg_) {
       case Leg::begin:
-        home_ = view.position;
-        heading_ = recipe_.cam_search != 0 ? recipe_.cam_search : recipe_.active_side;
-        if (recipe_.sensor == Sensor::none) {
-          return recipe_.index == 0 ? homed(home_) : seek_index();
-        }
-        return on ? leave(view, Leg::leave) : search(view);
+        return set_out(view, on);
       case Leg::search:
-        if (on || (heading_ == recipe_.cam_search && shows(view, turning_switch()))) {
-          return brake(on ? Leg::enter : Leg::turn);
-        }
-        return moving ? wait()
-                      : fail(
-                            "no switch within {limit} {unit}; check its wiring and the way of the "
-                            "search",
-                            0, max_travel_);
+        return watch_search(view, on);
       case Leg::turn:
         heading_ = -recipe_.cam_search;
         return moving ? wait() : search(view);

@@ -89,11 +89,12 @@ class TapeBoard final : public Board {
 
     // Calls the real port, if there is one.
     template <class Result, class... Parameters, class... Arguments>
-    Result pass(Result (*Table::*function)(void*, Parameters...), Arguments... arguments) const {
+    Result pass(Result (*Table::*function)(void*, Parameters...),
+                Arguments... arguments) const {  // NOLINT(modernize-use-nodiscard): may be void
       return real != nullptr ? (real->*function)(real->self, arguments...) : Result();
     }
     template <class Function, class... Arguments>
-    uint32_t in(Function function, Arguments... arguments) const {
+    [[nodiscard]] uint32_t in(Function function, Arguments... arguments) const {
       return tape->in<uint32_t>([&] { return pass(function, arguments...); });
     }
   };

@@ -172,6 +172,25 @@ struct Procedure : Plugin {
   };
 };
 
+// Needs:  double step(Inputs in);
+struct Block : Plugin {
+  static constexpr uint32_t kKind = PA_KIND_BLOCK;
+  static constexpr uint32_t kMostInputs = 1;
+  using Inputs = std::span<const double>;
+
+  static uint32_t delay_cycles() { return 0; }
+
+  template <class T>
+  static constexpr pa_block_v1 kTable{
+      sizeof(pa_block_v1),
+      T::kMostInputs,
+      [](void* self, const double* inputs, uint32_t count) -> double {
+        return instance<T>(self).step({inputs, count});
+      },
+      [](void* self) -> uint32_t { return instance<T>(self).delay_cycles(); },
+  };
+};
+
 // Needs `exchange`, `poll` or both.
 struct Fieldbus : Plugin {
   static constexpr uint32_t kKind = PA_KIND_FIELDBUS;

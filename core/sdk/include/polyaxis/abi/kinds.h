@@ -18,6 +18,7 @@ enum {
   PA_KIND_PROCEDURE = 7,
   PA_KIND_DRIVE = 8,
   PA_KIND_MODEL = 9,
+  PA_KIND_BLOCK = 10,
 };
 
 // --- Encoder. The engine unwraps, extrapolates, rejects jumps and counts errors.
@@ -103,6 +104,17 @@ typedef struct pa_trajectory_v1 {
   // The state `time_s` into the last plan, for times from 0 to its duration.
   void (*sample)(void* self, double time_s, pa_motion_state* state);
 } pa_trajectory_v1;
+
+// --- Block: a step in a data path.
+
+typedef struct pa_block_v1 {
+  uint32_t struct_size;
+  uint32_t most_inputs;
+  // Once a cycle, with at least one input.
+  double (*step)(void* self, const double* inputs, uint32_t count);
+  // At set-up. If it is not 0, `step` gets the last cycle's inputs, and the block may be in a loop.
+  uint32_t (*delay_cycles)(void* self);
+} pa_block_v1;
 
 // --- Regulator
 

@@ -34,6 +34,8 @@ enum {
   PA_VERB_PLAY = 18,    // The subject is a row, or PA_NONE for the entries; the value is a column.
   PA_VERB_POINT =
       19,  // Three operands of one axis: position, velocity, and seconds since the last.
+  PA_VERB_ENGAGE = 20,  // The operands are axes that have a gear, as for the next.
+  PA_VERB_DISENGAGE = 21,
 };
 
 enum { PA_MAX_SET_OPERANDS = 16 };
