@@ -60,6 +60,21 @@ Table read_if_there(SetupContext& context, const Scope& axis, const char* key,
   return table;
 }
 
+void check_outputs(MachineSource& source, const AxisTables& axis, int outputs) {
+  if (axis.general.boolean(kBare)) {
+    if (outputs > 0 || !axis.has(encoder) || axis.has(homing) || axis.has(load_encoder)) {
+      source.complain(
+          axis.scope.path, kBare.key,
+          "makes it an encoder alone; give it that, and no output, homing or load_encoder");
+    }
+  } else if (outputs != 1) {
+    source.complain(axis.scope.path, "",
+                    outputs == 0
+                        ? "has no output; add commutation (a servo), pulse (a stepper) or drive"
+                        : "has several outputs; keep one of commutation, pulse and drive");
+  }
+}
+
 void check_parts(MachineSource& source, const AxisTables& axis, bool sound_so_far) {
   const char* const path = axis.scope.path;
   if ((axis.has(commutation) || axis.has(load_encoder)) && !axis.has(encoder)) {
@@ -104,18 +119,8 @@ void AxisTables::read(SetupContext& context, const char* name, uint32_t index) {
   }
 
   const int outputs = (has(commutation) ? 1 : 0) + (has(pulse) ? 1 : 0) + (has(drive) ? 1 : 0);
-  if (general.boolean(kBare)) {
-    if (outputs > 0 || !has(encoder) || has(homing) || has(load_encoder)) {
-      source.complain(
-          scope.path, kBare.key,
-          "makes it an encoder alone; give it that, and no output, homing or load_encoder");
-    }
-  } else if (outputs != 1) {
-    source.complain(scope.path, "",
-                    outputs == 0
-                        ? "has no output; add commutation (a servo), pulse (a stepper) or drive"
-                        : "has several outputs; keep one of commutation, pulse and drive");
-  }
+  check_outputs(source, *this, outputs);
+
   motor = Table(arena, scope.child(arena, "motor"), kMotor);
   const bool has_motor = source.has(motor.scope().path);
   if (has(commutation) || (outputs == 0 && has_motor && !general.boolean(kBare))) {

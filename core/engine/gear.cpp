@@ -71,20 +71,18 @@ void Gear::release(Braking braking) {
     motion.take_over(motion.setpoint().position, motion.setpoint().velocity,
                      has_room ? braking : Braking::hard);
   }
-  if (follower_.fault_ != Fault::none && leader_.fault_ == Fault::none && !leader_.bare()) {
-    leader_.react({Fault::coupling, {"an axis that is geared to it has faulted; see that one"}},
-                  Reaction::abort);
-  }
+  left_for_fault_ = follower_.fault_ != Fault::none;
 }
 
 void Gear::couple() {
-  if (!engaged()) {
-    return;
-  }
-  if (const Reason loss = follow(); loss.text != nullptr) {
+  if (const Reason loss = engaged() ? follow() : Reason{}; loss.text != nullptr) {
     follower_.react({Fault::coupling, loss}, Reaction::abort);
     // Its own braking takes this cycle's step.
     follower_.motion_.advance();
+  }
+  if (std::exchange(left_for_fault_, false) && leader_.fault_ == Fault::none && !leader_.bare()) {
+    leader_.react({Fault::coupling, {"an axis that is geared to it has faulted; see that one"}},
+                  Reaction::abort);
   }
 }
 

@@ -56,6 +56,7 @@ class Gear {
   Cam cam_;
 
   State state_ = State::off;
+  bool left_for_fault_ = false;
   double ratio_ = 0;  // Of turns.
   Position lead_origin_ = 0;
   Position origin_ = 0;

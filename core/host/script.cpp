@@ -72,7 +72,9 @@ Script::Script(std::string_view text, std::string origin, const Interpreter& int
           lines_.push_back({line_count_, std::move(command)});
         }
       } catch (const BadInput& problem) {
-        problems.push_back(fmt::format("{}:{}:1: {}", origin_, line_count_, problem.what()));
+        const std::string_view all = problem.what();
+        problems.push_back(
+            fmt::format("{}:{}:1: {}", origin_, line_count_, all.substr(0, all.find('\n'))));
       }
     } else if (const pa_line_status status = interpreter.check(line);
                status.state == PA_LINE_MALFORMED) {

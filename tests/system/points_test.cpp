@@ -85,6 +85,36 @@ TEST_CASE("a speed override slows a stream on its curve, within the limits") {
   CHECK(peak < 401);
 }
 
+TEST_CASE("seeded streams keep the limits, whichever points are refused, and end on their last") {
+  Random random(12);
+  Rig rig(stepper_file(), {"axis.a0.trajectory={plugin='pvt', watermark=10}",
+                           "axis.a0.limits.min=-20", "axis.a0.limits.max=20"});
+  std::array<double, 3> last{};
+  std::array<double, 3> peaks{};
+  rig.each_cycle([&, &command = rig.entry("a0.command")] {
+    double value = command.read();
+    for (size_t order = 0; order < peaks.size(); ++order) {
+      peaks[order] = std::max(peaks[order], std::abs(value));
+      value = (value - std::exchange(last[order], value)) / 1e-3;
+    }
+  });
+  rig.run("enable a0");
+  for (int stream = 0; stream < 30; ++stream) {
+    for (int taken = 0; taken < 10;) {
+      const double velocity = taken == 9 ? 0 : random.between(-110, 110);
+      const std::string point = fmt::format("point a0 {}, {}, {}", random.between(-21, 21),
+                                            velocity, random.decades(0.02, 1));
+      taken += rig.attempt(point).empty() ? 1 : 0;
+    }
+    rig.run(fmt::format("set a0.speed_override {}\nwait a0\nexpect a0.at_target true",
+                        stream % 2 == 0 ? random.between(0.2, 1) : 1));
+    CHECK(rig["sim.a0.position"] == Near{rig["a0.target"], 0.0025});
+  }
+  CHECK(peaks[0] == Near{19.5, 0.5 + 1e-6});
+  CHECK(peaks[1] == Near{95, 5 + 1e-3});
+  CHECK(peaks[2] == Near{490, 10 + 0.01});
+}
+
 TEST_CASE("a script follows a file of points, which is checked before anything moves") {
   Scratch scratch;
   scratch.write(

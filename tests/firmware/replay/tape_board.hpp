@@ -89,8 +89,8 @@ class TapeBoard final : public Board {
 
     // Calls the real port, if there is one.
     template <class Result, class... Parameters, class... Arguments>
-    Result pass(Result (*Table::*function)(void*, Parameters...),
-                Arguments... arguments) const {  // NOLINT(modernize-use-nodiscard): may be void
+    // NOLINTNEXTLINE(modernize-use-nodiscard): it may be void
+    Result pass(Result (*Table::*function)(void*, Parameters...), Arguments... arguments) const {
       return real != nullptr ? (real->*function)(real->self, arguments...) : Result();
     }
     template <class Function, class... Arguments>
