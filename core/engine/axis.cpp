@@ -8,45 +8,60 @@
 namespace polyaxis {
 
 void Axis::sense() {
+  interlocks_.begin_cycle();
   brake_.count_cycle();
-  if (output_) {
-    if (const Reason fault = output_->read(); fault.text != nullptr) {
-      trip({Fault::amplifier, fault});
-    } else if (mode_ == Mode::on && !output_->on()) {
-      trip({Fault::amplifier, {"the output switched itself off; check its supply and its alarms"}});
+  if (servo_) {
+    if (servo_->sample()) [[unlikely]] {
+      trip({Fault::amplifier,
+            {"the bridge has cut itself off; check it for a short, for heat, and its current "
+             "sensors"}});
     }
-    motor_position_ = output_->position();
-    velocity_turns_s_ = output_->velocity_turns_s();
-  } else if (servo_ && servo_->sample()) {
-    trip({Fault::amplifier,
-          {"the bridge has cut itself off; check it for a short, for heat, and its current "
-           "sensors"}});
+  } else if (output_) {
+    sense_output();
   }
   if (feedback_) {
-    sense_feedback(*feedback_);
+    if (feedback_->update(servo_ ? servo_->expected_turns_s2() : 0) || !was_tracking_)
+        [[unlikely]] {
+      take_news(*feedback_);
+    }
     motor_position_ = feedback_->position();
     velocity_turns_s_ = feedback_->velocity_turns_s();
   }
   position_ = motor_position_;
-  if (transmission_ != nullptr) {
-    if (load_ != nullptr) {
-      sense_feedback(*load_);
-    }
-    position_ = transmission_->sense(motor_position_, mode_ == Mode::on);
+  if (transmission_ != nullptr) [[unlikely]] {
+    sense_load();
   }
   if (mode_ != Mode::on || direct_.active()) {
     motion_.follow(position_);
   }
-  watch_inputs();
+  if (watches_inputs_) {
+    watch_inputs();
+  }
   if (servo_ && mode_ != Mode::off) {
     watch_power();
   }
 }
 
-void Axis::sense_feedback(Feedback& feedback) {
+[[gnu::noinline]] void Axis::sense_output() {
+  if (const Reason& fault = output_->read(); fault.text != nullptr) {
+    trip({Fault::amplifier, fault});
+  } else if (mode_ == Mode::on && !output_->on()) {
+    trip({Fault::amplifier, {"the output switched itself off; check its supply and its alarms"}});
+  }
+  motor_position_ = output_->position();
+  velocity_turns_s_ = output_->velocity_turns_s();
+}
+
+[[gnu::noinline]] void Axis::sense_load() {
+  if (load_ != nullptr && (load_->update(0) || !was_tracking_)) {
+    take_news(*load_);
+  }
+  position_ = transmission_->sense(motor_position_, mode_ == Mode::on);
+}
+
+[[gnu::noinline]] void Axis::take_news(Feedback& feedback) {
   const bool on_motor = &feedback != load_;
-  const Reason loss = feedback.update(servo_ && on_motor ? servo_->expected_turns_s2() : 0);
-  if (loss.text != nullptr) {
+  if (const Reason loss = feedback.take_loss(); loss.text != nullptr) {
     trip({Fault::encoder, loss});
     // What the encoder cannot tell at power-up, it cannot tell after a gap either.
     if (&feedback == scale() && was_tracking_ && !feedback.has(PA_ENCODER_ABSOLUTE_TURNS)) {
@@ -61,7 +76,7 @@ void Axis::sense_feedback(Feedback& feedback) {
   }
   if (!was_tracking_ && feedback.tracking()) {
     // Some defaults and checks depend on a resolution that the encoder may only now have told.
-    const Reason refusal = feedback.told_late() ? retune() : Reason{};
+    const Reason refusal = feedback.told_late() ? refit() : Reason{};
     was_tracking_ = refusal.text == nullptr;
     if (!was_tracking_) {
       trip({Fault::encoder, refusal});
@@ -77,7 +92,10 @@ void Axis::sense_feedback(Feedback& feedback) {
   }
 }
 
-void Axis::plan() {
+void Axis::plan(Allowance& allowance) {
+  if (tolerances_are_due_ && allowance.take(deferred_cycles_)) [[unlikely]] {
+    apply_tolerances();
+  }
   if (mode_ == Mode::enabling) {
     continue_enabling();
   } else if (homing_ == Homing::running) {
@@ -85,13 +103,13 @@ void Axis::plan() {
   } else if (direct_.active()) {
     continue_direct();
   }
-  if (const Reason failure = motion_.advance(); failure.text != nullptr) {
-    react({Fault::trajectory, failure}, Reaction::abort);
+  if (const char* const failure = motion_.advance()) [[unlikely]] {
+    react({Fault::trajectory, {failure}}, Reaction::abort);
   }
 }
 
-void Axis::act() {
-  if (mode_ == Mode::phasing || (mode_ == Mode::on && servo_ && !servo_->phased())) {
+void Axis::act(Allowance& allowance) {
+  if (mode_ == Mode::on ? servo_ && !servo_->phased() : mode_ == Mode::phasing) [[unlikely]] {
     continue_phasing();
   }
   if (mode_ == Mode::on) {
@@ -100,16 +118,16 @@ void Axis::act() {
     settle();
   }
   if (mode_ == Mode::on) {
-    motion_.launch_queued();
+    motion_.prepare(allowance);
     drive_output();
   }
 }
 
 void Axis::drive_output() {
   Demand demand{motion_.setpoint(), error_turns_, homing_torque_nm_};
-  if (direct_.active()) {
+  if (direct_.active()) [[unlikely]] {
     demand = direct_.step(motion_.rules().limits, settings_->period_s, servo_->torque_limit_nm());
-  } else if (transmission_ != nullptr) {
+  } else if (transmission_ != nullptr) [[unlikely]] {
     demand.setpoint =
         transmission_->to_motor(demand.setpoint, motion_.rules().limits, settings_->period_s);
     demand.error_turns = to_float_turns(distance(motor_position_, demand.setpoint.position));
@@ -124,13 +142,14 @@ void Axis::drive_output() {
   if (!motion_.moving() && 2 * std::abs(demand.error_turns) < feedback_->resolution_turns()) {
     demand.error_turns = 0;
   }
-  if (const Trouble trouble = servo_->regulate(demand, motor_position_, velocity_turns_s_)) {
-    trip(trouble);
+  if (const Trouble* const trouble = servo_->regulate(demand, motor_position_, velocity_turns_s_))
+      [[unlikely]] {
+    trip(*trouble);
   }
 }
 
 // Nothing plans ahead in these modes, so it brakes as soon as it must to stay inside its limits.
-void Axis::continue_direct() {
+[[gnu::noinline]] void Axis::continue_direct() {
   const double velocity = velocity_turns_s_;
   const bool forward =
       (std::abs(velocity_turns_s_) > feedback_->velocity_noise_turns_s() ? velocity_turns_s_
@@ -191,7 +210,7 @@ void Axis::settle() {
 void Axis::set_homed(bool homed) {
   homed_ = homed;
   excused_turns_ = static_cast<float>(kInfinity);
-  motion_.change_rules(motion_rules());
+  place_soft_limits();
 }
 
 double Axis::to_units(Position position) const {
@@ -236,7 +255,7 @@ AxisState Axis::state() const {
 }
 
 bool Axis::at_rest() const {
-  return !homing() && !starting() && (off() || (enabled() && settled_ && !moving()));
+  return (off() || (settled_ && enabled() && !moving())) && !homing() && !starting();
 }
 
 bool Axis::reached(double target) const {

@@ -54,16 +54,16 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
 
   // The phases of a cycle. Each runs for all axes before the next begins.
   void sense();
-  void plan();
-  void act();
+  void plan(Allowance& allowance);
+  void act(Allowance& allowance);
 
   // Each command has a check, so that one for several axes can be refused for all.
-  [[nodiscard]] Verdict may_enable() const;
-  [[nodiscard]] Verdict may_reset() const;
-  [[nodiscard]] Verdict may_home() const;
-  [[nodiscard]] Verdict may_move(double target, bool with_others) const;
-  [[nodiscard]] Verdict may_run(ControlMode mode, double value) const;
-  [[nodiscard]] Verdict may_add_point(double position, double velocity, double duration_s) const;
+  [[nodiscard]] Refusal may_enable() const;
+  [[nodiscard]] Refusal may_reset() const;
+  [[nodiscard]] Refusal may_home() const;
+  [[nodiscard]] Refusal may_move(double target, bool with_others) const;
+  [[nodiscard]] Refusal may_run(ControlMode mode, double value) const;
+  [[nodiscard]] Refusal may_add_point(double position, double velocity, double duration_s) const;
   void enable();
   // Brakes first.
   void disable();
@@ -144,8 +144,11 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void set_up_servo(SetupContext& context);
   void set_up_transmission(SetupContext& context);
   void set_up_points(SetupContext& context);
-  [[nodiscard]] MotionRules motion_rules() const;
+  void place_soft_limits();
+  Reason refit();
   Reason retune() override;
+  void recover() override;
+  void apply_tolerances();
   Reason rewire();
   [[nodiscard]] double axis_number(std::string_view key) const override;
 
@@ -153,7 +156,9 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void publish(SetupContext& context);
 
   // axis.cpp
-  void sense_feedback(Feedback& feedback);
+  void sense_output();
+  void sense_load();
+  void take_news(Feedback& feedback);
   void drive_output();
   void continue_direct();
   void return_to_position_mode(Braking braking);
@@ -176,11 +181,13 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void watch_power();
   void watch_for_runaway();
   void watch_motion();
+  void watch_range();
   void switch_off(bool dynamic_braking = false);
 
   // axis_commands.cpp
-  [[nodiscard]] Verdict may_start() const;
-  [[nodiscard]] Verdict may_head(double direction) const;
+  [[nodiscard]] Refusal may_start() const;
+  [[nodiscard]] Refusal may_head(double direction) const;
+  [[nodiscard]] bool is_on_switch_toward(double direction) const;
 
   [[nodiscard]] AxisParts parts() const {
     return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr,
@@ -202,28 +209,15 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   // On a rotary axis, the nearest of the places that it could mean.
   [[nodiscard]] Position place_of(double target) const;
 
-  std::optional<Feedback> feedback_;
-  std::optional<Servo> servo_;
-  std::optional<ExternalOutput> output_;
-  Feedback* load_ = nullptr;
-  Transmission* transmission_ = nullptr;
-  Motion motion_;
-  DirectControl direct_;
-  Brake brake_;
-  Interlocks interlocks_;
-  RunawayWatch runaway_;
-  Input min_switch_;
-  Input max_switch_;
-  Input emergency_stop_;
-  std::span<const Input> amplifier_inputs_;
-  std::span<const Input> inhibit_inputs_;
-  Tolerances tolerances_;
-
+  // What every cycle reads comes first, where short instructions reach it.
   Mode mode_ = Mode::off;
   Homing homing_ = Homing::no;
   Fault fault_ = Fault::none;
   bool homed_ = false;
   bool leaving_ = false;  // It switches off once it is at rest.
+  bool watches_inputs_ = false;
+  bool tolerances_are_due_ = false;
+  uint8_t deferred_cycles_ = 0;
   bool settled_ = false;
   bool was_tracking_ = false;
   bool turns_were_lost_ = false;
@@ -243,6 +237,24 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   float highest_error_turns_ = 0;
   Position home_shift_ = 0;
   std::optional<Target> target_;  // None unless a move set it.
+
+  Feedback* load_ = nullptr;
+  Transmission* transmission_ = nullptr;
+  DirectControl direct_;
+  Brake brake_;
+  RunawayWatch runaway_;
+  Input min_switch_;
+  Input max_switch_;
+  Input emergency_stop_;
+  std::span<const Input> amplifier_inputs_;
+  std::span<const Input> inhibit_inputs_;
+  Tolerances tolerances_;
+
+  Interlocks interlocks_;
+  std::optional<Servo> servo_;
+  std::optional<Feedback> feedback_;
+  Motion motion_;
+  std::optional<ExternalOutput> output_;
 
   AxisTables* tables_ = nullptr;
   AxisSettings* settings_ = nullptr;

@@ -5,9 +5,9 @@
 
 namespace polyaxis {
 
-Verdict Axis::may_start() const {
-  if (const Verdict verdict = may_enable(); !verdict.accepted()) {
-    return verdict;
+Refusal Axis::may_start() const {
+  if (Refusal refusal = may_enable()) {
+    return refusal;
   }
   if (bare()) {
     return refused("{axis} is only an encoder, so it cannot be moved");
@@ -16,51 +16,53 @@ Verdict Axis::may_start() const {
     return refused("{axis} is homing; wait for it, or stop it");
   }
   const bool twin_is_ready = twin_ == nullptr || twin_->enabled();
-  return enabled() && twin_is_ready ? Verdict{} : refused("{axis} is not enabled; enable it first");
+  return enabled() && twin_is_ready ? Refusal(std::nullopt)
+                                    : refused("{axis} is not enabled; enable it first");
 }
 
-Verdict Axis::may_home() const {
+Refusal Axis::may_home() const {
   if (!homing_procedure_) {
     const bool knows_its_place =
         homed_ && scale() != nullptr && scale()->has(PA_ENCODER_ABSOLUTE_TURNS);
-    return knows_its_place ? Verdict{}
+    return knows_its_place ? Refusal(std::nullopt)
                            : refused("{axis} has no way to home; give it a homing table");
   }
   const bool stationary =
       (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0 && twin_ == nullptr;
-  if (const Verdict verdict = stationary && at_rest() ? may_enable() : may_start();
-      !verdict.accepted()) {
-    return verdict;
+  if (Refusal refusal = stationary && at_rest() ? may_enable() : may_start()) {
+    return refusal;
   }
   const bool is_busy = moving() || (gear_ != nullptr && gear_->engaged());
   return is_busy ? refused("{axis} is moving or in gear; stop it and wait for it first")
-                 : Verdict{};
+                 : Refusal(std::nullopt);
 }
 
-Verdict Axis::may_head(double direction) const {
+Refusal Axis::may_head(double direction) const {
   if (follows_) {
     return refused("{axis} is the second side of a gantry; command the first");
   }
   if (gear_ != nullptr && gear_->engaged()) {
     return refused("{axis} is in gear; disengage it first");
   }
-  for (const Axis* const side : {this, static_cast<const Axis*>(twin_)}) {
-    if (side != nullptr && side->interlocks_.is_armed(Fault::limit_switch) &&
-        ((direction < 0 && side->min_switch_.active()) ||
-         (direction > 0 && side->max_switch_.active()))) {
-      return refused("{axis} is on its limit switch; move it the other way");
-    }
+  if (is_on_switch_toward(direction) ||
+      (twin_ != nullptr && twin_->is_on_switch_toward(direction))) {
+    return refused("{axis} is on its limit switch; move it the other way");
   }
-  return {};
+  return std::nullopt;
 }
 
-Verdict Axis::may_move(double target, bool with_others) const {
+bool Axis::is_on_switch_toward(double direction) const {
+  return ((min_switch_.active() && direction < 0) || (max_switch_.active() && direction > 0)) &&
+         interlocks_.is_armed(Fault::limit_switch);
+}
+
+Refusal Axis::may_move(double target, bool with_others) const {
   if (const double farthest = kMaxTurns * units_per_turn_; !(std::abs(target) <= farthest)) {
     return invalid("{value} is no target for {axis}; give a number within {limit} {unit} of zero",
                    target, farthest);
   }
-  if (const Verdict verdict = may_start(); !verdict.accepted()) {
-    return verdict;
+  if (Refusal refusal = may_start()) {
+    return refusal;
   }
   if (!homed_) {
     return refused(homing_procedure_ ? "{axis} is not homed; home it first, or jog it"
@@ -83,10 +85,12 @@ Verdict Axis::may_move(double target, bool with_others) const {
     return refused(
         "{axis} takes whole moves, so it cannot keep to a line with other axes; move it alone");
   }
-  return may_head(to_turns(distance(motion_.setpoint().position, place_of(target))));
+  const bool has_switches = watches_inputs_ || twin_ != nullptr;
+  return may_head(has_switches ? to_turns(distance(motion_.setpoint().position, place_of(target)))
+                               : 0);
 }
 
-Verdict Axis::may_run(ControlMode mode, double value) const {
+Refusal Axis::may_run(ControlMode mode, double value) const {
   if (mode != ControlMode::position && (!servo_ || twin_ != nullptr)) {
     return refused("{axis} has no such mode, since it is no servo or is part of a gantry; jog it");
   }
@@ -105,8 +109,8 @@ Verdict Axis::may_run(ControlMode mode, double value) const {
         "limits.velocity, {limit}",
         value, limit);
   }
-  if (const Verdict verdict = may_start(); !verdict.accepted()) {
-    return verdict;
+  if (Refusal refusal = may_start()) {
+    return refusal;
   }
   if (mode != ControlMode::position && motion_.has_company()) {
     return refused("{axis} is on a line with other axes; stop it and wait for it first");
@@ -119,7 +123,7 @@ Verdict Axis::may_run(ControlMode mode, double value) const {
   return may_head(value);
 }
 
-Verdict Axis::may_add_point(double position, double velocity, double duration_s) const {
+Refusal Axis::may_add_point(double position, double velocity, double duration_s) const {
   PointQueue* const points = motion_.points();
   if (points == nullptr || settings_->modulo.given() || takes_whole_moves()) {
     return refused(
@@ -130,8 +134,8 @@ Verdict Axis::may_add_point(double position, double velocity, double duration_s)
     return invalid("{value} s is no time for a point; give {limit} to 1e6 s", duration_s,
                    2 * settings_->period_s);
   }
-  if (const Verdict verdict = may_move(position, false); !verdict.accepted()) {
-    return verdict;
+  if (Refusal refusal = may_move(position, false)) {
+    return refusal;
   }
   if (!motion_.streaming()) {
     if (moving()) {

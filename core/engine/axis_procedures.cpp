@@ -13,7 +13,7 @@ constexpr float kCatchSpeedTurnsS = 0.5F;
 
 }  // namespace
 
-void Axis::continue_enabling() {
+[[gnu::noinline]] void Axis::continue_enabling() {
   if (starting() || (feedback_ && !feedback_->knows_velocity()) || (output_ && !output_->on())) {
     if (++waited_cycles_ > tolerances_.enable_cycles) {
       trip({Fault::enable_timeout,
@@ -54,14 +54,14 @@ void Axis::close_loop() {
   }
 }
 
-void Axis::continue_phasing() {
+[[gnu::noinline]] void Axis::continue_phasing() {
   const bool alone = mode_ == Mode::phasing;
   pa_procedure_action next{};
   if (!alone || !brake_.moving()) {
     const pa_procedure_view now = motor_view();
     phasing_.call<&pa_procedure_v1::step>(&now, &next);
   }
-  Trouble trouble;
+  const Trouble* trouble = nullptr;
   if (next.action == PA_ACTION_DONE) {
     servo_->set_phase(next.angle);
     if (alone) {
@@ -78,12 +78,15 @@ void Axis::continue_phasing() {
     const Verdict verdict =
         entry == nullptr ? refused("the procedure sets what the axis lacks; correct the plugin")
                          : entry->write(next.value);
-    trouble = verdict.accepted() ? servo_->force(0, 0) : Trouble{Fault::phasing, verdict.reason};
+    if (!verdict.accepted()) {
+      return trip({Fault::phasing, verdict.reason});
+    }
+    trouble = servo_->force(0, 0);
   } else {
-    trouble = {Fault::phasing, next.failure};
+    trip({Fault::phasing, next.failure});
   }
-  if (trouble) {
-    trip(trouble);
+  if (trouble != nullptr) {
+    trip(*trouble);
   }
 }
 
@@ -105,7 +108,7 @@ void Axis::start_homing_procedure() {
   homing_procedure_.call<&pa_procedure_v1::start>(&now);
 }
 
-void Axis::continue_homing() {
+[[gnu::noinline]] void Axis::continue_homing() {
   const pa_procedure_view now = view();
   pa_procedure_action next{};
   homing_procedure_.call<&pa_procedure_v1::step>(&now, &next);

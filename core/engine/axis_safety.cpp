@@ -10,55 +10,56 @@ namespace {
 constexpr float kSpeedMargin = 1.15F;
 
 // Counting from 1; 0 for none.
-double first_active(std::span<const Input> inputs) {
-  const auto found =
-      std::find_if(inputs.begin(), inputs.end(), [](Input input) { return input.active(); });
-  return found == inputs.end() ? 0 : static_cast<double>(found - inputs.begin() + 1);
+uint32_t first_active(std::span<const Input> inputs) {
+  for (uint32_t index = 0; index < inputs.size(); ++index) {
+    if (inputs[index].active()) {
+      return index + 1;
+    }
+  }
+  return 0;
 }
 
 }  // namespace
 
-void Axis::watch_inputs() {
-  if (emergency_stop_) {
-    interlocks_.test(Fault::emergency_stop, emergency_stop_.active(), 0);
+[[gnu::noinline]] void Axis::watch_inputs() {
+  if (emergency_stop_.active()) {
+    interlocks_.exceed(Fault::emergency_stop, 0);
   }
   if (mode_ == Mode::off) {
     return;
   }
-  for (const auto& [fault, inputs] :
-       {std::pair{Fault::amplifier_input, amplifier_inputs_}, {Fault::inhibit, inhibit_inputs_}}) {
-    if (!inputs.empty()) {
-      const double number = first_active(inputs);
-      interlocks_.test(fault, number > 0, number);
-    }
+  if (const uint32_t number = first_active(amplifier_inputs_); number > 0) {
+    interlocks_.exceed(Fault::amplifier_input, static_cast<float>(number));
   }
-  if (min_switch_ || max_switch_) {
-    const float heading = direct_.active() ? direct_.goal() : motion_.setpoint().velocity;
-    const uint32_t met = (heading < 0 && min_switch_.active() ? uint32_t{PA_VIEW_MIN_SWITCH} : 0U) |
-                         (heading > 0 && max_switch_.active() ? uint32_t{PA_VIEW_MAX_SWITCH} : 0U);
-    const uint32_t expected = homing() ? expected_switches_ | shared_switches_ |
-                                             (twin_ != nullptr ? twin_->expected_switches_ : 0)
-                                       : 0;
-    const bool unexpected = (met & ~expected) != 0;
-    interlocks_.test(Fault::limit_switch, unexpected, unexpected ? to_units(position_) : 0);
+  if (const uint32_t number = first_active(inhibit_inputs_); number > 0) {
+    interlocks_.exceed(Fault::inhibit, static_cast<float>(number));
+  }
+  const float heading = direct_.active() ? direct_.goal() : motion_.setpoint().velocity;
+  const uint32_t met = (heading < 0 && min_switch_.active() ? uint32_t{PA_VIEW_MIN_SWITCH} : 0U) |
+                       (heading > 0 && max_switch_.active() ? uint32_t{PA_VIEW_MAX_SWITCH} : 0U);
+  const uint32_t expected = homing() ? expected_switches_ | shared_switches_ |
+                                           (twin_ != nullptr ? twin_->expected_switches_ : 0)
+                                     : 0;
+  if ((met & ~expected) != 0) {
+    interlocks_.exceed(Fault::limit_switch, static_cast<float>(to_units(position_)));
   }
 }
 
-Verdict Axis::may_reset() const {
+Refusal Axis::may_reset() const {
   return emergency_stop_.active() ? refused("the emergency stop is pressed; release it, then reset")
-                                  : Verdict{};
+                                  : Refusal(std::nullopt);
 }
 
-Verdict Axis::may_enable() const {
-  if (const Verdict verdict = may_reset(); !verdict.accepted()) {
-    return verdict;
+Refusal Axis::may_enable() const {
+  if (Refusal refusal = may_reset()) {
+    return refusal;
   }
   if (fault_ != Fault::none) {
     return refused("{axis} has the fault {fault}; remove its cause, then reset {axis}",
                    static_cast<double>(fault_));
   }
-  if (const double number = first_active(inhibit_inputs_);
-      number > 0 && off() && interlocks_.is_armed(Fault::inhibit)) {
+  if (const uint32_t number = off() ? first_active(inhibit_inputs_) : 0;
+      number > 0 && interlocks_.is_armed(Fault::inhibit)) {
     return refused(
         "input {value} of {axis}.interlocks.inhibit.inputs is on; check that door or guard",
         number);
@@ -68,11 +69,14 @@ Verdict Axis::may_enable() const {
         "{axis}'s phase offset is void; check its encoder's coupling, then set "
         "{axis}.commutation.phase_offset");
   }
-  return leaving_ ? refused("{axis} is switching off; wait for it") : Verdict{};
+  return leaving_ ? refused("{axis} is switching off; wait for it") : Refusal(std::nullopt);
 }
 
 void Axis::watch_power() {
-  interlocks_.test(Fault::over_current, servo_->largest_phase_a());
+  // No phase carries more than this share of the total.
+  if (1.5F * servo_->total_current_a() > interlocks_.limit(Fault::over_current)) [[unlikely]] {
+    interlocks_.test(Fault::over_current, servo_->largest_phase_a());
+  }
   interlocks_.test(Fault::motor_overheat, servo_->heat_a2_s());
   interlocks_.test(Fault::overload, servo_->total_current_a());
   interlocks_.test(Fault::under_voltage, -servo_->bus_voltage_v());
@@ -81,53 +85,50 @@ void Axis::watch_power() {
 }
 
 void Axis::watch_for_runaway() {
-  const bool straining = direct_.mode() != ControlMode::torque &&
-                         std::abs(servo_->torque_nm()) > 0.9F * servo_->torque_limit_nm();
-  runaway_.observe(motor_position_, straining ? (servo_->torque_nm() > 0 ? 1 : -1) : 0);
-  const bool astray =
-      runaway_.certain() ||
+  const float torque_nm = servo_->torque_nm();
+  if (!(std::abs(torque_nm) > 0.9F * servo_->torque_limit_nm()) ||
+      direct_.mode() == ControlMode::torque) [[likely]] {
+    runaway_.relax();
+    return;
+  }
+  runaway_.observe(motor_position_, torque_nm > 0 ? 1 : -1);
+  if (runaway_.certain() ||
       (runaway_.likely() && (std::abs(velocity_turns_s_) > interlocks_.limit(Fault::over_speed) ||
-                             std::abs(error_turns_) > interlocks_.limit(Fault::following_error)));
-  interlocks_.test(Fault::runaway, astray,
-                   astray ? static_cast<double>(velocity_turns_s_) * units_per_turn_ : 0);
+                             std::abs(error_turns_) > interlocks_.limit(Fault::following_error)))) {
+    interlocks_.exceed(Fault::runaway, velocity_turns_s_ * static_cast<float>(units_per_turn_));
+  }
 }
 
 void Axis::watch_motion() {
-  const float speed = std::abs(velocity_turns_s_);
-  const bool free_running = direct_.mode() == ControlMode::torque;
-  const float told = direct_.active() ? direct_.velocity_turns_s() : motion_.setpoint().velocity;
   if (servo_) {
     watch_for_runaway();
   }
-  highest_error_turns_ = std::max(highest_error_turns_, std::abs(error_turns_));
+  if (const float error = std::abs(error_turns_); error > highest_error_turns_) [[unlikely]] {
+    highest_error_turns_ = error;
+  }
   interlocks_.test(Fault::following_error, std::abs(error_turns_));
+
+  const bool free_running = direct_.mode() == ControlMode::torque;
+  const float told = direct_.active() ? direct_.velocity_turns_s() : motion_.setpoint().velocity;
   // It may have been told a speed before its limit was lowered.
-  const bool as_told = !free_running && !interlocks_.is_given(Fault::over_speed) &&
-                       speed < kSpeedMargin * std::abs(told);
-  interlocks_.test(Fault::over_speed, as_told ? 0 : speed);
-  interlocks_.test(Fault::velocity_error, free_running ? 0 : std::abs(told - velocity_turns_s_));
-
-  // An axis that is found past a limit may come back, but go no further.
-  const MotionRules& rules = motion_.rules();
-  float past = 0;
-  if (rules.max && distance(*rules.max, position_) > 0) {
-    past = to_float_turns(distance(*rules.max, position_));
-  } else if (rules.min && distance(position_, *rules.min) > 0) {
-    past = to_float_turns(distance(position_, *rules.min));
+  if (const float speed = std::abs(velocity_turns_s_);
+      speed > interlocks_.limit(Fault::over_speed) &&
+      (free_running || interlocks_.is_given(Fault::over_speed) ||
+       speed >= kSpeedMargin * std::abs(told))) [[unlikely]] {
+    interlocks_.exceed(Fault::over_speed, speed);
   }
-  excused_turns_ = std::min(excused_turns_, past);
-  interlocks_.test(Fault::position_range, past - excused_turns_);
-
-  if (motion_.points() != nullptr) {
-    interlocks_.test(Fault::buffer_empty, motion_.starved(),
-                     static_cast<double>(told) * units_per_turn_);
+  if (!free_running) {
+    interlocks_.test(Fault::velocity_error, std::abs(told - velocity_turns_s_));
   }
-  if (runner_ != nullptr) {
-    interlocks_.test(
-        Fault::lost_host,
-        moving() ? static_cast<float>(runner_->silent_cycles * settings_->period_s) : 0);
+  watch_range();
+  if (motion_.starved()) [[unlikely]] {
+    interlocks_.exceed(Fault::buffer_empty, told * static_cast<float>(units_per_turn_));
   }
-  if (load_ != nullptr && transmission_->deviation_turns() > tolerances_.deviation) {
+  if (runner_ != nullptr && moving()) {
+    interlocks_.test(Fault::lost_host,
+                     static_cast<float>(runner_->silent_cycles * settings_->period_s));
+  }
+  if (load_ != nullptr && transmission_->deviation_turns() > tolerances_.deviation) [[unlikely]] {
     trip({Fault::encoder,
           {"its two encoders are {value} {unit} apart, over {limit} {unit}; check the coupling "
            "between them",
@@ -136,8 +137,24 @@ void Axis::watch_motion() {
   }
 }
 
+// An axis that is found past a limit may come back, but go no further.
+void Axis::watch_range() {
+  const MotionRules& rules = motion_.rules();
+  Position past = 0;
+  if (rules.max && distance(position_, *rules.max) < 0) [[unlikely]] {
+    past = distance(*rules.max, position_);
+  } else if (rules.min && distance(*rules.min, position_) < 0) [[unlikely]] {
+    past = distance(position_, *rules.min);
+  } else {
+    excused_turns_ = 0;
+    return;
+  }
+  excused_turns_ = std::min(excused_turns_, to_float_turns(past));
+  interlocks_.test(Fault::position_range, to_float_turns(past) - excused_turns_);
+}
+
 // The first cause stays until it is reset. Later ones may still make the reaction harsher.
-void Axis::react(const Trouble& trouble, Reaction reaction) {
+[[gnu::noinline]] void Axis::react(const Trouble& trouble, Reaction reaction) {
   const bool is_first = reaction != Reaction::warn && fault_ == Fault::none;
   const uint32_t bit = 1U << static_cast<uint32_t>(trouble.fault);
   if (is_first || (told_faults_ & bit) == 0) {

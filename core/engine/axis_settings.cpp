@@ -79,98 +79,106 @@ double AxisSettings::derive_velocity_bandwidth(float resolution_turns) {
   return velocity_bandwidth.derive(derived_rad_s / kRadiansPerTurn) * kRadiansPerTurn;
 }
 
-void AxisSettings::derive(const AxisParts& parts) {
-  double hardest = std::max(deceleration.derive(*acceleration), *acceleration);
-  if (parts.output == nullptr) {
+void AxisSettings::fit(const AxisParts& parts) {
+  is_servo_ = parts.output == nullptr;
+  is_watched_stepper_ = tables_.has(schema::pulse) && parts.feedback != nullptr;
+  measures_ = parts.measures();
+  // A stepper's rotor lags its steps under load, by up to a full step of 1/200 turn.
+  near_turns_ = std::max(1.5 * static_cast<double>(parts.resolution_turns()),
+                         is_watched_stepper_ ? 0.0025 : 1e-4);
+  const double wrap_turns = parts.feedback != nullptr ? parts.feedback->wrap_turns() : kInfinity;
+  widest_span_ = trusts_encoder_zero ? wrap_turns * units_per_turn : kInfinity;
+  farthest_ = usable(kMaxTurns * units_per_turn);
+  fastest_followed_ = usable(std::min(kTopSpeedTurnsS, wrap_turns / 4 / period_s) * units_per_turn);
+  if (parts.output != nullptr && std::isfinite(parts.output->info().max_step_rate_hz)) {
+    steps_per_unit_ = parts.output->info().steps_per_rev / units_per_turn;
+    max_step_rate_hz_ = parts.output->info().max_step_rate_hz;
+    fastest_stepped_ = usable(max_step_rate_hz_ / steps_per_unit_);
+  }
+}
+
+void AxisSettings::derive_rates() {
+  const double braking = deceleration.derive(*acceleration);
+  double hardest = std::max(braking, *acceleration);
+  if (is_servo_) {
     const double third_of_peak = current_limit.derive(*peak_current) * units_s2_per_amp_ / 3;
-    hardest = std::max(hardest, std::min(third_of_peak, 32 * *deceleration));
+    hardest = std::max(hardest, std::min(third_of_peak, 32 * braking));
   }
   abort_deceleration.derive(hardest);
+}
 
-  // A stepper's rotor lags its steps under load, by up to a full step of 1/200 turn, and slips by
-  // four. The steps themselves lag the command by two cycles.
-  const bool watched_stepper = tables_.has(schema::pulse) && parts.feedback != nullptr;
-  const double near_turns = std::max(1.5 * static_cast<double>(parts.resolution_turns()),
-                                     watched_stepper ? 0.0025 : 1e-4);
-  in_position.derive(near_turns * units_per_turn);
-  const double slipped = (0.03 + near_turns) * units_per_turn + 3 * period_s * *velocity;
-  following_error.derive(watched_stepper ? slipped
-                                         : (parts.measures() ? units_per_turn : kNotANumber));
+void AxisSettings::derive_tolerances() {
+  in_position.derive(near_turns_ * units_per_turn);
+  // A stepper slips by four full steps, and its steps lag the command by two cycles.
+  const double slipped = (0.03 + near_turns_) * units_per_turn + 3 * period_s * *velocity;
+  following_error.derive(is_watched_stepper_ ? slipped
+                                             : (measures_ ? units_per_turn : kNotANumber));
 
   // Soft loops creep the last of the way.
-  settle_timeout.derive(parts.output == nullptr ? std::clamp(125 / *velocity_bandwidth, 2.0, 60.0)
-                                                : 2);
+  settle_timeout.derive(is_servo_ ? std::clamp(125 / *velocity_bandwidth, 2.0, 60.0) : 2);
   jump_velocity.derive(std::max(2 * *velocity, 10 * units_per_turn));
   max_deviation.derive(units_per_turn / 4);
   max_age.derive(std::max(20 * period_s, 0.01));
 }
 
-Objection AxisSettings::check(const AxisParts& parts) const {
+std::optional<Objection> AxisSettings::check() const {
   if (*abort_deceleration < *deceleration) {
-    return {
+    return Objection{
         &abort_deceleration,
         {"abort_deceleration, {value}, is below the deceleration, {limit}; make it at least that",
          *abort_deceleration, *deceleration}};
   }
-  for (const Knob* const current : {&rated_current, &current_limit}) {
-    if (**current > *peak_current) {
-      return {current,
-              {"{value} A is over motor.peak_current; give at most {limit} A", **current,
-               *peak_current}};
-    }
+  if (*rated_current > *peak_current || *current_limit > *peak_current) {
+    const Knob& current = *rated_current > *peak_current ? rated_current : current_limit;
+    return Objection{
+        &current,
+        {"{value} A is over motor.peak_current; give at most {limit} A", *current, *peak_current}};
   }
-  const Objection objection = check_places(parts);
-  return objection.blamed != nullptr ? objection : check_velocity(parts);
+  if (std::optional<Objection> objection = check_places()) {
+    return objection;
+  }
+  return check_velocity();
 }
 
-Objection AxisSettings::check_places(const AxisParts& parts) const {
-  const double farthest = kMaxTurns * units_per_turn;
+std::optional<Objection> AxisSettings::check_places() const {
   for (const Knob* const place : {&min, &max, &home_offset}) {
-    if (std::abs(**place) > farthest) {
-      return {place,
-              {"{value} is too far; give a number within {limit} {unit} of zero", **place,
-               usable(farthest)}};
+    if (std::abs(**place) > farthest_) {
+      return Objection{
+          place,
+          {"{value} is too far; give a number within {limit} {unit} of zero", **place, farthest_}};
     }
   }
   if (*min >= *max) {
-    return {
+    return Objection{
         &max,
         {"limits.max, {value}, is not above limits.min, {limit}; correct one of them", *max, *min}};
   }
-  if (const double range =
-          trusts_encoder_zero ? parts.feedback->wrap_turns() * units_per_turn : kInfinity;
-      *max - *min > range) {
-    return {
+  if (*max - *min > widest_span_) {
+    return Objection{
         &max,
         {"the soft limits span {value} {unit}, but the encoder repeats itself every {limit}, so it "
          "cannot tell where the axis is; home on a switch",
-         *max - *min, range}};
+         *max - *min, widest_span_}};
   }
-  return {};
+  return std::nullopt;
 }
 
-Objection AxisSettings::check_velocity(const AxisParts& parts) const {
-  if (parts.output != nullptr) {
-    const pa_output_info& info = parts.output->info();
-    const double steps_per_unit = info.steps_per_rev / units_per_turn;
-    if (*velocity * steps_per_unit > info.max_step_rate_hz * (1 + 1e-12)) {
-      return {
-          &velocity,
-          {"that needs {value} steps/s, but the output makes {limit} at most; give no more than "
-           "{advice} {unit}/s",
-           *velocity * steps_per_unit, info.max_step_rate_hz,
-           usable(info.max_step_rate_hz / steps_per_unit)}};
-    }
+std::optional<Objection> AxisSettings::check_velocity() const {
+  if (*velocity * steps_per_unit_ > max_step_rate_hz_ * (1 + 1e-12)) {
+    return Objection{
+        &velocity,
+        {"that needs {value} steps/s, but the output makes {limit} at most; give no more than "
+         "{advice} {unit}/s",
+         *velocity * steps_per_unit_, max_step_rate_hz_, fastest_stepped_}};
   }
-  const double wrap_turns = parts.feedback != nullptr ? parts.feedback->wrap_turns() : kInfinity;
-  if (const double fastest = std::min(kTopSpeedTurnsS, wrap_turns / 4 / period_s) * units_per_turn;
-      *velocity > fastest) {
-    return {&velocity,
-            {"at {value} {unit}/s the position cannot be followed from cycle to cycle; give at "
-             "most {limit}",
-             *velocity, usable(fastest)}};
+  if (*velocity > fastest_followed_) {
+    return Objection{
+        &velocity,
+        {"at {value} {unit}/s the position cannot be followed from cycle to cycle; give at "
+         "most {limit}",
+         *velocity, fastest_followed_}};
   }
-  return {};
+  return std::nullopt;
 }
 
 void AxisSettings::warn(SetupContext& context) const {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "core/engine/axis_tables.hpp"
 #include "core/engine/external_output.hpp"
@@ -14,25 +15,31 @@ namespace polyaxis {
 class Knob {
  public:
   Knob(const Table& table, const Setting& setting)
-      : table_(&table), key_(setting.key), value_(table.find(setting.key)) {}
+      : table_(&table),
+        key_(setting.key),
+        found_(table.find(setting.key)),
+        value_(found_ != nullptr ? found_ : &kNone) {}
 
-  double operator*() const { return value_ == nullptr ? kNotANumber : value_->number; }
-  [[nodiscard]] bool given() const { return value_ != nullptr && value_->given != 0; }
+  double operator*() const { return value_->number; }
+  [[nodiscard]] bool given() const { return value_->given != 0; }
   [[nodiscard]] const Scope& scope() const { return table_->scope(); }
   [[nodiscard]] const char* key() const { return key_; }
 
   // As Settings::derive.
   double derive(double derived) {
-    if (value_ != nullptr && value_->given == 0) {
-      value_->number = derived;
+    if (found_ != nullptr && found_->given == 0) {
+      return found_->number = derived;
     }
     return **this;
   }
 
  private:
+  static constexpr pa_value kNone{kNotANumber, kNotANumber, nullptr, 0};
+
   const Table* table_;
   const char* key_;
-  pa_value* value_;
+  pa_value* found_;
+  const pa_value* value_;
 };
 
 struct Objection {
@@ -58,8 +65,12 @@ class AxisSettings {
 
   // Once, since the regulator's defaults follow from it. Returns it in radians a second.
   double derive_velocity_bandwidth(float resolution_turns);
-  void derive(const AxisParts& parts);
-  [[nodiscard]] Objection check(const AxisParts& parts) const;
+  // Once the encoder's resolution is known, and before the rest.
+  void fit(const AxisParts& parts);
+  void derive_rates();
+  void derive_tolerances();
+  // After `derive_rates`.
+  [[nodiscard]] std::optional<Objection> check() const;
   // Of what is allowed but doubtful.
   void warn(SetupContext& context) const;
 
@@ -83,11 +94,23 @@ class AxisSettings {
   Knob encoder_inverted, phase_order, phase_offset, hall_order, hall_inverted, hall_offset;
 
  private:
-  [[nodiscard]] Objection check_places(const AxisParts& parts) const;
-  [[nodiscard]] Objection check_velocity(const AxisParts& parts) const;
+  [[nodiscard]] std::optional<Objection> check_places() const;
+  [[nodiscard]] std::optional<Objection> check_velocity() const;
 
   const AxisTables& tables_;
   double units_s2_per_amp_;  // NaN but on a servo.
+
+  bool is_servo_ = false;
+  bool is_watched_stepper_ = false;
+  bool measures_ = false;
+  double near_turns_ = 0;
+  double widest_span_ = kInfinity;
+  double steps_per_unit_ = 0;
+  double max_step_rate_hz_ = kInfinity;
+  // Rounded down, to be given as advice.
+  double farthest_ = 0;
+  double fastest_stepped_ = 0;
+  double fastest_followed_ = 0;
 };
 
 }  // namespace polyaxis

@@ -72,8 +72,8 @@ bool Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& list
   settings_->trusts_encoder_zero =
       load_ == nullptr && feedback_ && feedback_->has(PA_ENCODER_ABSOLUTE_ANGLE) &&
       (!homing_procedure_ || (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0);
-  if (retune().text != nullptr) {
-    const Objection objection = settings_->check(parts());
+  if (refit().text != nullptr) {
+    const Objection objection = *settings_->check();
     context.complain(objection.blamed->scope(), objection.blamed->key(), objection.reason);
     return false;
   }
@@ -136,6 +136,9 @@ void Axis::open_inputs_and_outputs(SetupContext& context) {
       context, tables_->interlocks[static_cast<size_t>(Fault::amplifier_input) - 1]);
   inhibit_inputs_ =
       open_input_list(context, tables_->interlocks[static_cast<size_t>(Fault::inhibit) - 1]);
+
+  watches_inputs_ = emergency_stop_ || min_switch_ || max_switch_ || !amplifier_inputs_.empty() ||
+                    !inhibit_inputs_.empty();
 
   const Table& brake = tables_->brake;
   if (brake.given(kBrakeOutput)) {
@@ -261,36 +264,53 @@ Reason Axis::rewire() {
   return {};
 }
 
-MotionRules Axis::motion_rules() const {
-  const AxisSettings& settings = *settings_;
+void Axis::place_soft_limits() {
   const auto place = [this](double units) {
     return homed_ && !std::isnan(units) ? std::optional(from_units(units)) : std::nullopt;
   };
-  return {{settings.to_turns(settings.velocity), settings.to_turns(settings.acceleration),
-           settings.to_turns(settings.deceleration),
-           settings.jerk.given() ? settings.to_turns(settings.jerk) : kInfinity},
-          settings.to_turns(settings.abort_deceleration),
-          place(min_units_),
-          place(max_units_),
-          *settings.speed_override};
+  motion_.set_ends(place(min_units_), place(max_units_));
 }
 
+Reason Axis::refit() {
+  settings_->fit(parts());
+  const Reason refusal = retune();
+  apply_tolerances();
+  return refusal;
+}
+
+// The part that can refuse. The rest follows as a job of its own.
 Reason Axis::retune() {
   AxisSettings& settings = *settings_;
-  settings.derive(parts());
-  if (const Objection objection = settings.check(parts()); objection.blamed != nullptr) {
-    return objection.reason;
+  settings.derive_rates();
+  if (const std::optional<Objection> objection = settings.check()) {
+    return objection->reason;
   }
   const auto differs = [](const Knob& knob, double kept) { return knob.given() && *knob != kept; };
-  if (moving() && (differs(settings.min, min_units_) || differs(settings.max, max_units_))) {
+  const bool has_new_ends = differs(settings.min, min_units_) || differs(settings.max, max_units_);
+  if (has_new_ends && moving()) {
     return {"{axis} is moving, so its soft limits cannot change; stop it and wait for it first"};
   }
-  min_units_ = *settings.min;
-  max_units_ = *settings.max;
-  if (const Reason refusal = motion_.change_rules(motion_rules()); refusal.text != nullptr) {
-    return refusal;
+  const pa_motion_limits limits{
+      settings.to_turns(settings.velocity), settings.to_turns(settings.acceleration),
+      settings.to_turns(settings.deceleration),
+      settings.jerk.given() ? settings.to_turns(settings.jerk) : kInfinity};
+  const char* const problem = motion_.change_limits(
+      limits, settings.to_turns(settings.abort_deceleration), *settings.speed_override);
+  tolerances_are_due_ = tolerances_are_due_ || problem == nullptr;
+  if (has_new_ends && problem == nullptr) {
+    min_units_ = *settings.min;
+    max_units_ = *settings.max;
+    place_soft_limits();
   }
+  return {problem};
+}
 
+void Axis::recover() { settings_->derive_rates(); }
+
+[[gnu::noinline]] void Axis::apply_tolerances() {
+  AxisSettings& settings = *settings_;
+  tolerances_are_due_ = false;
+  settings.derive_tolerances();
   const auto turns = [&settings](const Knob& knob) {
     return static_cast<float>(settings.to_turns(knob));
   };
@@ -316,7 +336,6 @@ Reason Axis::retune() {
         std::max(static_cast<double>(feedback_->velocity_noise_turns_s()), 0.25) * units_per_turn_;
     interlocks_.derive(Fault::over_speed, 1.15 * *settings.velocity + noise);
   }
-  return {};
 }
 
 double Axis::axis_number(std::string_view key) const {

@@ -21,7 +21,11 @@ class Brake {
       cycles_left_ = released ? release_cycles_ : engage_cycles_;
     }
   }
-  void count_cycle() { cycles_left_ -= cycles_left_ > 0 ? 1 : 0; }
+  void count_cycle() {
+    if (moving()) [[unlikely]] {
+      --cycles_left_;
+    }
+  }
   // It has not yet had the time to do as it was last told.
   [[nodiscard]] bool moving() const { return cycles_left_ > 0; }
 

@@ -15,36 +15,37 @@ constexpr bool is_older(uint32_t ticket, uint32_t than) {
   return ((than - ticket) & kTicketMask) < kTicketMask / 2;
 }
 
-}  // namespace
-
-Channel::Lane::Lane(Arena& arena, size_t most_operands)
-    : headers(arena, kLaneDepth),
-      operands(arena, 2 * most_operands + kLaneDepth),
-      room(arena.make_array<pa_operand>(most_operands)) {}
-
-bool Channel::Lane::push(uint32_t new_ticket, const pa_command& pushed) {
-  // This many are too many for any verb, and the executor will say so.
-  const uint32_t count = std::min(pushed.operand_count, static_cast<uint32_t>(room.size()));
-  if (headers.room() == 0 || operands.room() < count) {
-    return false;
-  }
-  operands.push_some({pushed.operands, count});
-  return headers.push({new_ticket, pushed.verb, pushed.wait, count});
+// Whether its reply comes only once it has ended.
+constexpr bool lasts(const pa_command& command) {
+  const uint32_t verb = command.verb;
+  return verb == PA_VERB_SLEEP ||
+         (verb != PA_VERB_SET && command.wait != 0 &&
+          (acts_on_axes(verb) || verb == PA_VERB_SAVE || verb == PA_VERB_POINT));
 }
 
-void Channel::Lane::pop() {
-  Header header{};
-  headers.pop(header);
-  operands.pop_some(room.first(header.operand_count));
-  command = {header.verb, header.wait, header.operand_count, room.data()};
-  ticket = header.ticket;
+}  // namespace
+
+Channel::Lane::Lane(Arena& arena, size_t operands_each)
+    : queue(arena, kLaneDepth),
+      operands(arena.make_array<pa_operand>(kLaneDepth * operands_each)) {}
+
+bool Channel::Lane::push(uint32_t ticket, const pa_command& command) {
+  if (queue.room() == 0) {
+    return false;
+  }
+  // This many are too many for any verb, and the executor will say so.
+  const auto most = static_cast<uint32_t>(operands.size() / kLaneDepth);
+  const uint32_t count = std::min(command.operand_count, most);
+  pa_operand* const kept = &operands[pushed++ % kLaneDepth * most];
+  std::copy_n(command.operands, count, kept);
+  return queue.push({ticket, {command.verb, command.wait, count, kept}});
 }
 
 Channel::Channel(Arena& arena, Executor& executor, uint32_t period_ns)
     : executor_(executor),
       period_s_(period_ns / 1e9),
-      ordinary_(arena, executor.axes().size() + PA_MAX_SET_OPERANDS + 1),
-      urgent_(arena, executor.axes().size() + PA_MAX_SET_OPERANDS + 1),
+      ordinary_(arena, std::max<size_t>(executor.axes().size(), PA_MAX_SET_OPERANDS) + 1),
+      urgent_(arena, executor.axes().size() + 1),
       replies_(arena, size_t{2} * kLaneDepth),
       faults_(arena, 2 * executor.axes().size() + kLaneDepth),
       table_(make_table()),
@@ -78,13 +79,14 @@ pa_machine_v1 Channel::make_table() {
         instance<Channel>(self).explain(*reason, axis, {text, capacity});
       },
       [](void* self, const pa_command* command, pa_reply* reply) {
-        *reply = instance<Channel>(self).executor_.begin(*command, instance<Channel>(self).client_);
+        *reply = reply_of({});
+        instance<Channel>(self).executor_.begin(*command, instance<Channel>(self).client_, *reply);
       },
   };
 }
 
 uint32_t Channel::submit(const pa_command& command) {
-  const bool urgent = command.verb == PA_VERB_STOP || command.verb == PA_VERB_ABORT;
+  const bool urgent = is_stop(command.verb);
   // Counting what is unanswered means that there is always room for a reply.
   if (unanswered_ >= (urgent ? 2 * kLaneDepth : kLaneDepth) ||
       !(urgent ? urgent_ : ordinary_).push(next_ticket_, command)) {
@@ -121,78 +123,101 @@ void Channel::explain(const Reason& reason, uint32_t axis, std::span<char> text)
   polyaxis::explain(reason, scope.name, scope.axis_unit, out);
 }
 
-void Channel::serve(bool started) {
+void Channel::serve(bool started, Allowance& allowance) {
   client_.silent_cycles += client_.silent_cycles < UINT32_MAX ? 1 : 0;
-  if (waiting_) {
+  if (awaited_verb_ != 0 && may_have_ended()) [[unlikely]] {
     continue_waiting();
   }
   // Looking first means that a stop is never served after a move that was submitted behind it.
-  const bool has_next = ordinary_.headers.size() > 0;
-  if (urgent_.headers.size() > 0) {
+  const bool has_next = awaited_verb_ == 0 && ordinary_.queue.size() > 0;
+  if (urgent_.queue.size() > 0) [[unlikely]] {
+    allowance.take_for_stop();
     serve_urgent();
-  } else if (has_next && started && !waiting_) {
+  } else if (has_next && started && allowance.take_for_command(deferred_cycles_)) {
     begin_next();
   }
 }
 
-void Channel::serve_urgent() {
-  urgent_.pop();
-  answer(urgent_, executor_.begin(urgent_.command, client_));
-  if (waiting_ && ordinary_.command.verb == PA_VERB_SLEEP &&
-      is_older(ordinary_.ticket, urgent_.ticket)) {
-    waiting_ = false;
-    answer(ordinary_, reply_of({PA_OUTCOME_INTERRUPTED, {"a stop cut the wait short"}}));
+[[gnu::noinline]] void Channel::serve_urgent() {
+  const uint32_t ticket = urgent_.queue.peek(0).ticket;
+  executor_.begin(urgent_.queue.peek(0).command, client_, replies_.staged(0));
+  answer(urgent_);
+  if (awaited_verb_ == PA_VERB_SLEEP && is_older(ordinary_.queue.peek(0).ticket, ticket)) {
+    awaited_verb_ = 0;
+    replies_.staged(0) = reply_of({PA_OUTCOME_INTERRUPTED, {"a stop cut the wait short"}});
+    answer(ordinary_);
   }
   // Left in the queue, an overtaken move would start the axis again.
-  while (ordinary_.headers.size() > 0 &&
-         is_older(ordinary_.headers.peek(0).ticket, urgent_.ticket)) {
-    Header header{};
-    ordinary_.headers.pop(header);
-    ordinary_.operands.consume(header.operand_count);
-    replies_.push({0,
-                   {"a stop overtook the command, so it was not run"},
-                   nullptr,
-                   header.ticket,
-                   PA_OUTCOME_INTERRUPTED,
-                   PA_NONE});
-  }
-}
-
-void Channel::begin_next() {
-  ordinary_.pop();
-  const pa_command& command = ordinary_.command;
-  const pa_reply reply = executor_.begin(command, client_);
-  if (reply.outcome == PA_OUTCOME_DONE && command.verb == PA_VERB_SLEEP) {
-    sleep_cycles_ = static_cast<int64_t>(command.operands[0].value / period_s_ + (1 - 1e-6));
-    waiting_ = true;
-  } else if (reply.outcome == PA_OUTCOME_DONE && command.wait != 0 &&
-             (acts_on_axes(command.verb) || command.verb == PA_VERB_SAVE ||
-              command.verb == PA_VERB_POINT)) {
-    for (size_t index = 0; index < command.operand_count && acts_on_axes(command.verb); ++index) {
-      fault_counts_[index] = executor_.axes()[command.operands[index].subject].fault_count();
+  const uint32_t first = awaited_verb_ != 0 ? 1 : 0;
+  for (uint32_t index = first;
+       index < ordinary_.queue.size() && is_older(ordinary_.queue.peek(index).ticket, ticket);
+       ++index) {
+    if (Ticketed& overtaken = ordinary_.queue.peek(index);
+        !std::exchange(overtaken.answered, true)) {
+      replies_.push({0,
+                     {"a stop overtook the command, so it was not run"},
+                     nullptr,
+                     overtaken.ticket,
+                     PA_OUTCOME_INTERRUPTED,
+                     PA_NONE});
     }
-    waiting_ = true;
-  } else {
-    answer(ordinary_, reply);
+  }
+  drop_answered();
+}
+
+[[gnu::noinline]] void Channel::begin_next() {
+  const pa_command& command = ordinary_.queue.peek(0).command;
+  if (command.operand_count > 1 && acts_on_axes(command.verb) && !vetting_) {
+    vetting_ = {executor_.vet(command), executor_.events()};
+    return;
+  }
+  const bool vetted = vetting_ && vetting_->passed && vetting_->events == executor_.events();
+  vetting_.reset();
+  pa_reply& reply = replies_.staged(0);
+  executor_.begin(command, client_, reply, vetted);
+  if (reply.outcome != PA_OUTCOME_DONE || !lasts(command)) {
+    return answer(ordinary_);
+  }
+  awaited_verb_ = command.verb;
+  awaited_ = nullptr;
+  if (command.verb == PA_VERB_SLEEP) {
+    sleep_cycles_ = rounded(command.operands[0].value / period_s_ + (0.5 - 1e-6));
+  }
+  for (size_t index = 0; index < command.operand_count && acts_on_axes(command.verb); ++index) {
+    fault_counts_[index] = executor_.axes()[command.operands[index].subject].fault_count();
   }
 }
 
-void Channel::continue_waiting() {
-  std::optional<pa_reply> reply;
-  if (ordinary_.command.verb != PA_VERB_SLEEP) {
-    reply = executor_.ending(ordinary_.command, fault_counts_);
-  } else if (--sleep_cycles_ <= 0) {
-    reply = reply_of({});
-  }
+bool Channel::may_have_ended() {
+  return awaited_verb_ == PA_VERB_SLEEP
+             ? --sleep_cycles_ <= 0
+             : awaited_ == nullptr || has_ended(awaited_verb_, *awaited_);
+}
+
+[[gnu::noinline]] void Channel::continue_waiting() {
+  const std::optional<pa_reply> reply =
+      awaited_verb_ == PA_VERB_SLEEP
+          ? reply_of({})
+          : executor_.ending(ordinary_.queue.peek(0).command, fault_counts_, awaited_);
   if (reply) {
-    waiting_ = false;
-    answer(ordinary_, *reply);
+    awaited_verb_ = 0;
+    replies_.staged(0) = *reply;
+    answer(ordinary_);
+    drop_answered();
   }
 }
 
-void Channel::answer(const Lane& lane, pa_reply reply) {
-  reply.ticket = lane.ticket;
-  replies_.push(reply);
+// With the reply that is staged.
+void Channel::answer(Lane& lane) {
+  replies_.staged(0).ticket = lane.queue.peek(0).ticket;
+  lane.queue.consume(1);
+  replies_.publish(1);
+}
+
+void Channel::drop_answered() {
+  while (ordinary_.queue.size() > 0 && ordinary_.queue.peek(0).answered) {
+    ordinary_.queue.consume(1);
+  }
 }
 
 }  // namespace polyaxis

@@ -18,29 +18,30 @@ class Channel {
   [[nodiscard]] const pa_machine_v1& table() const { return table_; }
 
   // In the cycle. Until the machine has started, only stop and abort are served.
-  void serve(bool started);
+  void serve(bool started, Allowance& allowance);
   // In the cycle. A client that does not collect its faults loses the later ones.
   void tell(const pa_fault& fault) { faults_.push(fault); }
 
  private:
-  struct Header {
+  struct Ticketed {
     uint32_t ticket;
-    uint32_t verb;
-    uint32_t wait;
-    uint32_t operand_count;
+    pa_command command;
+    bool answered;  // A stop overtook it, behind one that goes on.
   };
 
-  // A queue of commands, and the one last taken from it.
-  struct Lane {
-    Lane(Arena& arena, size_t most_operands);
-    bool push(uint32_t new_ticket, const pa_command& pushed);
-    void pop();
+  struct Vetting {
+    bool passed;
+    uint32_t events;
+  };
 
-    Ring<Header> headers;
-    Ring<pa_operand> operands;
-    std::span<pa_operand> room;
-    pa_command command{};
-    uint32_t ticket = PA_NONE;
+  // A queue of commands. Each stays at its head until it is answered, and is read where it lies.
+  struct Lane {
+    Lane(Arena& arena, size_t operands_each);
+    bool push(uint32_t ticket, const pa_command& command);
+
+    Ring<Ticketed> queue;
+    std::span<pa_operand> operands;
+    uint32_t pushed = 0;
   };
 
   pa_machine_v1 make_table();
@@ -51,8 +52,10 @@ class Channel {
 
   void serve_urgent();
   void begin_next();
+  bool may_have_ended();
   void continue_waiting();
-  void answer(const Lane& lane, pa_reply reply);
+  void answer(Lane& lane);
+  void drop_answered();
 
   Executor& executor_;
   double period_s_;
@@ -68,8 +71,11 @@ class Channel {
 
   // The cycle's.
   Client client_;
-  bool waiting_ = false;
+  uint32_t awaited_verb_ = 0;       // Of the command that has begun and not ended, if any.
+  std::optional<Vetting> vetting_;  // Of the next command. A stop that overtakes it is an event.
+  uint8_t deferred_cycles_ = 0;
   int64_t sleep_cycles_ = 0;
+  const Axis* awaited_ = nullptr;  // It was last seen to hold the command up.
   std::span<uint32_t> fault_counts_;
 };
 

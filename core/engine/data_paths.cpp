@@ -179,8 +179,9 @@ void DataPaths::deliver(DataPath& path, Executor& executor, FaultListener& liste
   const bool rises = !std::exchange(path.was_on, path.on()) && path.on() && !std::isnan(path.value);
   if (rises && path.verb != 0 && path.table.boolean(schema::kPathArmed)) {
     const pa_operand operand{path.table.number(schema::kPathValue), path.axis};
-    if (const pa_reply reply = executor.begin({path.verb, 0, 1, &operand}, client_);
-        reply.outcome != PA_OUTCOME_DONE) {
+    pa_reply reply{};
+    executor.begin({path.verb, 0, 1, &operand}, client_, reply);
+    if (reply.outcome != PA_OUTCOME_DONE) {
       listener.on_fault(path.axis, {Fault::path, reply.reason}, PA_SEVERITY_WARNING);
     }
   }

@@ -37,7 +37,7 @@ constexpr auto kStorages = std::to_array<Storage>({
 // pa_value::given, for a value that did not come from the machine file.
 constexpr uint32_t kGivenLater = 2;
 
-Verdict check_value(const Entry& entry, double value) {
+Refusal check_value(const Entry& entry, double value) {
   const pa_setting& setting = *entry.setting;
   if (!entry.writable()) {
     return refused(
@@ -56,7 +56,7 @@ Verdict check_value(const Entry& entry, double value) {
                        : "{value} is none of the whole numbers that it takes",
                    value);
   }
-  return {};
+  return std::nullopt;
 }
 
 uint32_t replace_value(pa_value& value, double number, uint32_t given) {
@@ -66,19 +66,56 @@ uint32_t replace_value(pa_value& value, double number, uint32_t given) {
   return old;
 }
 
-// Stops at the first refusal, unless it is putting things back.
-Reason retune_owners(std::span<const Change> changes, const Entry** blamed) {
-  const Retunable* last = nullptr;
+// Null if the change before it has the same one.
+Retunable* owner_of(std::span<const Change> changes, size_t index) {
+  Retunable* const owner = changes[index].entry->owner;
+  return index > 0 && changes[index - 1].entry->owner == owner ? nullptr : owner;
+}
+
+void undo(std::span<const Change> changes, size_t refused_index) {
+  // Backwards, in case one is named twice.
+  for (size_t index = changes.size(); index-- > 0;) {
+    if (pa_value* const value = changes[index].entry->setting_value) {
+      replace_value(*value, changes[index].old_value, changes[index].old_given);
+    }
+  }
+  changes[refused_index].entry->owner->recover();
+  for (size_t index = 0; index < refused_index; ++index) {
+    if (Retunable* const owner = owner_of(changes, index)) {
+      owner->retune();
+    }
+  }
+}
+
+template <size_t kCount>
+Refusal write_all(std::span<Change, kCount> changes, const Entry*& blamed) {
   for (const Change& change : changes) {
-    Retunable* const owner = change.entry->owner;
-    const Reason refusal =
-        owner != nullptr && std::exchange(last, owner) != owner ? owner->retune() : Reason{};
-    if (refusal.text != nullptr && blamed != nullptr) {
-      *blamed = change.entry;
+    if (Refusal refusal = check_value(*change.entry, change.value)) {
+      blamed = change.entry;
       return refusal;
     }
   }
-  return {};
+  for (Change& change : changes) {
+    if (pa_value* const value = change.entry->setting_value) {
+      change.old_value = value->number;
+      change.old_given = replace_value(*value, change.value, kGivenLater);
+    }
+  }
+  for (size_t index = 0; index < changes.size(); ++index) {
+    if (Retunable* const owner = owner_of(changes, index)) {
+      if (const Reason refusal = owner->retune(); refusal.text != nullptr) {
+        blamed = changes[index].entry;
+        undo(changes, index);
+        return Verdict{PA_OUTCOME_INVALID, refusal};
+      }
+    }
+  }
+  for (const Change& change : changes) {
+    if (change.entry->writer != nullptr) {
+      change.entry->writer(change.entry->object, change.value);
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -91,38 +128,12 @@ bool Entry::changed() const {
 Verdict Entry::write(double value) const {
   Change change{this, value};
   const Entry* blamed = nullptr;
-  return write_together({&change, 1}, blamed);
+  return write_together({&change, 1}, blamed).value_or(Verdict{});
 }
 
-Verdict write_together(std::span<Change> changes, const Entry*& blamed) {
-  for (const Change& change : changes) {
-    if (const Verdict verdict = check_value(*change.entry, change.value); !verdict.accepted()) {
-      blamed = change.entry;
-      return verdict;
-    }
-  }
-  for (Change& change : changes) {
-    if (pa_value* const value = change.entry->setting_value) {
-      change.old_value = value->number;
-      change.old_given = replace_value(*value, change.value, kGivenLater);
-    }
-  }
-  if (const Reason refusal = retune_owners(changes, &blamed); refusal.text != nullptr) {
-    // Backwards, in case one is named twice.
-    std::for_each(changes.rbegin(), changes.rend(), [](const Change& change) {
-      if (pa_value* const value = change.entry->setting_value) {
-        replace_value(*value, change.old_value, change.old_given);
-      }
-    });
-    retune_owners(changes, nullptr);
-    return {PA_OUTCOME_INVALID, refusal};
-  }
-  for (const Change& change : changes) {
-    if (change.entry->writer != nullptr) {
-      change.entry->writer(change.entry->object, change.value);
-    }
-  }
-  return {};
+Refusal write_together(std::span<Change> changes, const Entry*& blamed) {
+  // The usual case is compiled without its loops.
+  return changes.size() == 1 ? write_all(changes.first<1>(), blamed) : write_all(changes, blamed);
 }
 
 void Dictionary::add_setting(const Scope& scope, const pa_setting& setting, pa_value& value,

@@ -26,8 +26,9 @@ struct Scope {
 // Whoever keeps something that depends on a table's live settings.
 class Retunable {
  public:
-  // After a refusal it is called again with the old values.
   virtual Reason retune() = 0;
+  // It has refused, and the old values are back.
+  virtual void recover() { retune(); }
 
  protected:
   ~Retunable() = default;
@@ -67,7 +68,7 @@ struct Change {
 };
 
 // All of them take effect in one step, or none does.
-Verdict write_together(std::span<Change> changes, const Entry*& blamed);
+Refusal write_together(std::span<Change> changes, const Entry*& blamed);
 
 // A read-only entry that is worked out from an object of type T when it is read.
 template <class T>

@@ -6,6 +6,14 @@
 namespace polyaxis {
 namespace {
 
+constexpr Verdict kUnknownCommand =
+    invalid("the command is unknown, or has the wrong number of operands");
+constexpr Verdict kNoSuchEntry = invalid("there is no such entry");
+
+Refusal refusal_of(const Verdict& verdict) {
+  return verdict.accepted() ? std::nullopt : Refusal(verdict);
+}
+
 std::span<const pa_operand> operands_of(const pa_command& command) {
   return {command.operands, command.operand_count};
 }
@@ -13,13 +21,6 @@ std::span<const pa_operand> operands_of(const pa_command& command) {
 bool starts_motion(uint32_t verb) { return verb >= PA_VERB_MOVE && verb <= PA_VERB_TORQUE; }
 
 ControlMode mode_of(uint32_t verb) { return static_cast<ControlMode>(verb - PA_VERB_JOG); }
-
-bool has_ended(uint32_t verb, const Axis& axis) {
-  // An axis that was already on may be moving, and that is no concern of these two. One that was
-  // caught coasting is still stopping.
-  const bool can_move = axis.enabled() && axis.state() != AxisState::stopping;
-  return ((verb == PA_VERB_ENABLE || verb == PA_VERB_RESET) && can_move) || axis.at_rest();
-}
 
 bool has_succeeded(uint32_t verb, const Axis& axis, double value) {
   switch (verb) {
@@ -38,52 +39,77 @@ bool has_succeeded(uint32_t verb, const Axis& axis, double value) {
 
 // A command for one side of a gantry is for both, except that only the first is told where to go. A
 // geared pair shares its enable; and in gear it stops by its leader, which keeps the ratio.
-template <class Visit>
-void Executor::for_each_side(uint32_t verb, Axis& axis, Visit visit) const {
+std::span<Axis* const> Executor::sides_of(uint32_t verb, Axis& axis) const {
+  size_t count = 0;
+  sides_[count++] = &axis;
+  if (starts_motion(verb) || (axis.twin() == nullptr && gears.empty())) [[likely]] {
+    return sides_.first(count);
+  }
   const Gear* const own = axis.gear();
-  const bool is_stop = verb == PA_VERB_STOP || verb == PA_VERB_ABORT;
-  visit(is_stop && own != nullptr && own->engaged() && !own->leader().bare() ? own->leader()
-                                                                             : axis);
-  if (axis.twin() != nullptr && !starts_motion(verb)) {
-    visit(*axis.twin());
+  if (own != nullptr && is_stop(verb) && own->engaged() && !own->leader().bare()) {
+    sides_[0] = &own->leader();
+  }
+  if (axis.twin() != nullptr) {
+    sides_[count++] = axis.twin();
   }
   if (verb == PA_VERB_ENABLE || verb == PA_VERB_DISABLE || verb == PA_VERB_RESET) {
     for (const Gear& gear : gears) {
       if (Axis* const partner = gear.partner_of(axis)) {
-        visit(*partner);
+        sides_[count++] = partner;
+      }
+    }
+  }
+  return sides_.first(count);
+}
+
+void Executor::begin(const pa_command& command, Client& client, pa_reply& reply, bool vetted) {
+  ++begun_;
+  client.silent_cycles = 0;
+  reply.value = 0;
+  reply.reason.text = reply.fault = nullptr;
+  reply.outcome = PA_OUTCOME_DONE;
+  reply.axis = PA_NONE;
+  const bool is_on_axes = acts_on_axes(command.verb);
+  if (const Refusal refusal =
+          vetted ? std::nullopt
+                 : (is_on_axes ? check_axes(command, reply.axis) : serve(command, reply))) {
+    reply.outcome = refusal->outcome;
+    reply.reason = refusal->reason;
+  } else if (is_on_axes) {
+    for (const pa_operand& operand : operands_of(command)) {
+      for (Axis* const side : sides_of(command.verb, axes_[operand.subject])) {
+        carry_out(command, *side, operand.value, client);
       }
     }
   }
 }
 
-pa_reply Executor::begin(const pa_command& command, Client& client) {
-  client.silent_cycles = 0;
-  if (!acts_on_axes(command.verb)) {
-    return serve(command);
-  }
+bool Executor::vet(const pa_command& command) {
+  uint32_t blamed = PA_NONE;
+  return !check_axes(command, blamed);
+}
+
+Refusal Executor::check_axes(const pa_command& command, uint32_t& blamed) {
   if (!names_axes_once(operands_of(command))) {
-    return reply_of(invalid("the command names an axis twice, or one that does not exist"));
+    return invalid("the command names an axis twice, or one that does not exist");
   }
-  pa_reply reply = reply_of({});
+  if (is_stop(command.verb)) {
+    return std::nullopt;
+  }
   for (const pa_operand& operand : operands_of(command)) {
-    for_each_side(command.verb, axes_[operand.subject], [&](const Axis& side) {
-      if (reply.outcome == PA_OUTCOME_DONE) {
-        const Verdict verdict = check(command, side, operand.value);
-        reply = verdict.accepted() ? reply : reply_of(verdict, side.tables().scope.axis);
+    for (const Axis* const side : sides_of(command.verb, axes_[operand.subject])) {
+      if (Refusal refusal = check(command, *side, operand.value)) {
+        blamed = side->tables().scope.axis;
+        return refusal;
       }
-    });
-  }
-  if (reply.outcome == PA_OUTCOME_DONE) {
-    for (const pa_operand& operand : operands_of(command)) {
-      for_each_side(command.verb, axes_[operand.subject],
-                    [&](Axis& side) { carry_out(command, side, operand.value, client); });
     }
   }
-  return reply;
+  return std::nullopt;
 }
 
 std::optional<pa_reply> Executor::ending(const pa_command& command,
-                                         std::span<const uint32_t> fault_counts) const {
+                                         std::span<const uint32_t> fault_counts,
+                                         const Axis*& awaited) const {
   if (command.verb == PA_VERB_SAVE) {
     return store.saving() ? std::nullopt : std::optional(reply_of(store.last_save()));
   }
@@ -95,11 +121,11 @@ std::optional<pa_reply> Executor::ending(const pa_command& command,
   for (size_t index = 0; index < command.operand_count; ++index) {
     const pa_operand& operand = command.operands[index];
     const Axis& axis = axes_[operand.subject];
-    bool ended = true;
-    for_each_side(command.verb, axes_[operand.subject],
-                  [&](const Axis& side) { ended = ended && has_ended(command.verb, side); });
-    if (!ended) {
-      return std::nullopt;
+    for (const Axis* const side : sides_of(command.verb, axes_[operand.subject])) {
+      if (!has_ended(command.verb, *side)) {
+        awaited = side;
+        return std::nullopt;
+      }
     }
     if (axis.fault_count() != fault_counts[index] && reply.outcome != PA_OUTCOME_FAULTED) {
       reply = reply_of(
@@ -114,119 +140,117 @@ std::optional<pa_reply> Executor::ending(const pa_command& command,
   return reply;
 }
 
-pa_reply Executor::serve(const pa_command& command) {
+Refusal Executor::serve(const pa_command& command, pa_reply& reply) {
   const std::span<const pa_operand> operands = operands_of(command);
   switch (command.verb) {
     case PA_VERB_SET:
-      return set(operands);
+      return set(operands, reply);
     case PA_VERB_SAVE:
-      return reply_of(store.begin_save());
+      return refusal_of(store.begin_save());
     case PA_VERB_POINT:
-      return add_point(operands);
+      return add_point(operands, reply);
     case PA_VERB_RECORD:
-      return reply_of(capture.arm(operands));
+      return refusal_of(capture.arm(operands));
     default:
-      return operands.size() == 1
-                 ? read(command.verb, operands[0])
-                 : reply_of(invalid("the command is unknown, or has the wrong number of operands"));
+      return operands.size() == 1 ? read(command.verb, operands[0], reply) : kUnknownCommand;
   }
 }
 
-pa_reply Executor::add_point(std::span<const pa_operand> operands) {
+Refusal Executor::add_point(std::span<const pa_operand> operands, pa_reply& reply) {
   if (operands.size() != 3 || operands[0].subject >= axes_.size()) {
-    return reply_of(invalid("a point has an axis, a position, a velocity and a time"));
+    return invalid("a point has an axis, a position, a velocity and a time");
   }
   // It needs an enabled axis, which rules out a shutdown and a damaged store.
-  Axis& axis = axes_[operands[0].subject];
-  const Verdict verdict =
-      axis.may_add_point(operands[0].value, operands[1].value, operands[2].value);
-  if (verdict.accepted()) {
+  reply.axis = operands[0].subject;
+  Axis& axis = axes_[reply.axis];
+  Refusal refusal = axis.may_add_point(operands[0].value, operands[1].value, operands[2].value);
+  if (!refusal) {
     axis.add_point(operands[0].value, operands[1].value, operands[2].value);
   }
-  return reply_of(verdict, operands[0].subject);
+  return refusal;
 }
 
-pa_reply Executor::set(std::span<const pa_operand> operands) const {
+Refusal Executor::set(std::span<const pa_operand> operands, pa_reply& reply) const {
   std::array<Change, PA_MAX_SET_OPERANDS> changes;  // NOLINT(*-member-init): filled in below
   if (operands.size() > changes.size()) {
-    return reply_of(
-        invalid("that is too many settings at once; give at most {limit}", 0, changes.size()));
+    return invalid("that is too many settings at once; give at most {limit}", 0, changes.size());
   }
   if (store.saving()) {
-    return reply_of(refused("a save is under way; wait for it"));
+    return refused("a save is under way; wait for it");
   }
   for (size_t index = 0; index < operands.size(); ++index) {
     if (operands[index].subject >= dictionary_.entries().size()) {
-      return reply_of(invalid("the dictionary has no such entry"));
+      return kNoSuchEntry;
     }
-    changes[index] = {dictionary_.entries()[operands[index].subject], operands[index].value};
+    changes[index].entry = dictionary_.entries()[operands[index].subject];
+    changes[index].value = operands[index].value;
   }
   const Entry* blamed = nullptr;
-  const Verdict verdict = write_together(std::span(changes).first(operands.size()), blamed);
-  return reply_of(verdict, blamed != nullptr ? blamed->axis : PA_NONE);
+  Refusal refusal = write_together(std::span(changes).first(operands.size()), blamed);
+  reply.axis = blamed != nullptr ? blamed->axis : PA_NONE;
+  return refusal;
 }
 
-pa_reply Executor::read(uint32_t verb, const pa_operand& operand) const {
-  pa_reply reply = reply_of({});
-  const pa_reply past_the_end = reply_of(invalid("there is no such entry"));
+Refusal Executor::read(uint32_t verb, const pa_operand& operand, pa_reply& reply) const {
   switch (verb) {
     case PA_VERB_SLEEP:
-      return operand.value >= 0 && operand.value <= 1e9
-                 ? reply
-                 : reply_of(invalid("{value} is no time to wait; give 0 to 1e9 s", operand.value));
+      if (!(operand.value >= 0 && operand.value <= 1e9)) {
+        return invalid("{value} is no time to wait; give 0 to 1e9 s", operand.value);
+      }
+      return std::nullopt;
     case PA_VERB_GET:
       if (operand.subject >= dictionary_.entries().size()) {
-        return past_the_end;
+        return kNoSuchEntry;
       }
       reply.value = dictionary_.entries()[operand.subject]->read();
-      return reply;
+      return std::nullopt;
     case PA_VERB_HISTORY:
       if (const pa_fault* const fault = history.at(operand.subject)) {
-        return {static_cast<double>(fault->time_ns) / 1e9,
-                fault->reason,
-                fault->name,
-                PA_NONE,
-                PA_OUTCOME_DONE,
-                fault->axis};
+        reply = {static_cast<double>(fault->time_ns) / 1e9,
+                 fault->reason,
+                 fault->name,
+                 PA_NONE,
+                 PA_OUTCOME_DONE,
+                 fault->axis};
+        return std::nullopt;
       }
-      return past_the_end;
+      return kNoSuchEntry;
     case PA_VERB_PLAY:
       if (capture.running()) {
-        return reply_of(refused(
-            "the recorder is still running; wait for its trigger, or end it with record off"));
+        return refused(
+            "the recorder is still running; wait for its trigger, or end it with record off");
       }
-      return operand.value >= 0 && operand.value < 100 &&
-                     capture.read(operand.subject, static_cast<uint32_t>(operand.value),
-                                  reply.value)
-                 ? reply
-                 : past_the_end;
+      if (operand.value >= 0 && operand.value < 100 &&
+          capture.read(operand.subject, static_cast<uint32_t>(operand.value), reply.value)) {
+        return std::nullopt;
+      }
+      return kNoSuchEntry;
     default:
-      return reply_of(invalid("the command is unknown, or has the wrong number of operands"));
+      return kUnknownCommand;
   }
 }
 
 bool Executor::names_axes_once(std::span<const pa_operand> operands) {
-  size_t marked = 0;
-  while (marked < operands.size() && operands[marked].subject < axes_.size() &&
-         !std::exchange(named_[operands[marked].subject], true)) {
-    ++marked;
+  ++commands_;
+  for (const pa_operand& operand : operands) {  // NOLINT(readability-use-anyofallof): it marks them
+    if (operand.subject >= axes_.size() ||
+        std::exchange(named_by_[operand.subject], commands_) == commands_) {
+      return false;
+    }
   }
-  for (const pa_operand& operand : operands.first(marked)) {
-    named_[operand.subject] = false;
-  }
-  return marked == operands.size();
+  return true;
 }
 
-Verdict Executor::check(const pa_command& command, const Axis& axis, double value) const {
+Refusal Executor::check(const pa_command& command, const Axis& axis, double value) const {
   const uint32_t verb = command.verb;
   if (verb == PA_VERB_ENGAGE || verb == PA_VERB_DISENGAGE) {
     if (axis.gear() == nullptr) {
       return refused("{axis} follows nothing; give it a gear table");
     }
-    return verb == PA_VERB_ENGAGE ? axis.gear()->may_engage() : Verdict{};
+    return verb == PA_VERB_ENGAGE ? axis.gear()->may_engage() : std::nullopt;
   }
   if (verb != PA_VERB_ENABLE && verb != PA_VERB_HOME && !starts_motion(verb)) {
-    return verb == PA_VERB_RESET ? axis.may_reset() : Verdict{};
+    return verb == PA_VERB_RESET ? axis.may_reset() : std::nullopt;
   }
   if (closed_) {
     return refused("the machine is shutting down");

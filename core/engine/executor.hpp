@@ -23,18 +23,25 @@ class Executor {
         homing(context.arena, axes),
         axes_(axes),
         dictionary_(context.dictionary),
-        named_(context.arena.make_array<bool>(axes.size())) {}
+        named_by_(context.arena.make_array<uint64_t>(axes.size())),
+        sides_(context.arena.make_array<Axis*>(axes.size() + 1)) {}
 
   [[nodiscard]] std::span<const Axis> axes() const { return axes_; }
   [[nodiscard]] const Dictionary& dictionary() const { return dictionary_; }
 
   // Begins a command, or refuses it for all of its operands.
-  pa_reply begin(const pa_command& command, Client& client);
+  // `vetted` means that `vet` passed it, with no events since.
+  void begin(const pa_command& command, Client& client, pa_reply& reply, bool vetted = false);
+  // Checks a command on axes ahead of `begin`, which spreads the work over two cycles.
+  [[nodiscard]] bool vet(const pa_command& command);
+  // It changes with every command and every fault.
+  [[nodiscard]] uint32_t events() const { return begun_ + history.count() + (closed_ ? 1 : 0); }
 
   // How a save or a command on axes ended, once it has. `fault_counts` has one for each axis named,
-  // from when the command began.
+  // from when the command began. Until then, `awaited` is set to an axis that it waits for, if any.
   [[nodiscard]] std::optional<pa_reply> ending(const pa_command& command,
-                                               std::span<const uint32_t> fault_counts) const;
+                                               std::span<const uint32_t> fault_counts,
+                                               const Axis*& awaited) const;
 
   // From now on nothing may start.
   void close() { closed_ = true; }
@@ -46,19 +53,23 @@ class Executor {
   List<Gear> gears;
 
  private:
-  template <class Visit>
-  void for_each_side(uint32_t verb, Axis& axis, Visit visit) const;
-  pa_reply serve(const pa_command& command);
-  pa_reply add_point(std::span<const pa_operand> operands);
-  [[nodiscard]] pa_reply set(std::span<const pa_operand> operands) const;
-  [[nodiscard]] pa_reply read(uint32_t verb, const pa_operand& operand) const;
+  // Valid until the next call.
+  std::span<Axis* const> sides_of(uint32_t verb, Axis& axis) const;
+  Refusal check_axes(const pa_command& command, uint32_t& blamed);
+  Refusal serve(const pa_command& command, pa_reply& reply);
+  Refusal add_point(std::span<const pa_operand> operands, pa_reply& reply);
+  Refusal set(std::span<const pa_operand> operands, pa_reply& reply) const;
+  Refusal read(uint32_t verb, const pa_operand& operand, pa_reply& reply) const;
   bool names_axes_once(std::span<const pa_operand> operands);
-  [[nodiscard]] Verdict check(const pa_command& command, const Axis& axis, double value) const;
+  [[nodiscard]] Refusal check(const pa_command& command, const Axis& axis, double value) const;
   void carry_out(const pa_command& command, Axis& axis, double value, const Client& client);
 
   std::span<Axis> axes_;
   const Dictionary& dictionary_;
-  std::span<bool> named_;
+  uint32_t begun_ = 0;
+  uint64_t commands_ = 0;
+  std::span<uint64_t> named_by_;  // The last command that named each axis.
+  std::span<Axis*> sides_;
   bool closed_ = false;
 };
 
@@ -66,9 +77,20 @@ constexpr pa_reply reply_of(const Verdict& verdict, uint32_t axis = PA_NONE) {
   return {0, verdict.reason, nullptr, PA_NONE, verdict.outcome, axis};
 }
 
-constexpr bool acts_on_axes(uint32_t verb) {
-  return (verb >= PA_VERB_ENABLE && verb <= PA_VERB_WAIT) || verb == PA_VERB_ENGAGE ||
-         verb == PA_VERB_DISENGAGE;
+inline bool has_ended(uint32_t verb, const Axis& axis) {
+  // An axis that was already on may be moving, and that is no concern of these two. One that was
+  // caught coasting is still stopping.
+  return ((verb == PA_VERB_ENABLE || verb == PA_VERB_RESET) && axis.enabled() &&
+          axis.state() != AxisState::stopping) ||
+         axis.at_rest();
 }
+
+constexpr bool acts_on_axes(uint32_t verb) {
+  constexpr uint32_t kVerbs = ((2U << PA_VERB_WAIT) - (1U << PA_VERB_ENABLE)) |
+                              1U << PA_VERB_ENGAGE | 1U << PA_VERB_DISENGAGE;
+  return verb < 32 && (kVerbs >> verb & 1U) != 0;
+}
+
+constexpr bool is_stop(uint32_t verb) { return verb == PA_VERB_STOP || verb == PA_VERB_ABORT; }
 
 }  // namespace polyaxis

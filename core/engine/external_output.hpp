@@ -21,8 +21,7 @@ class ExternalOutput {
   [[nodiscard]] bool busy() const { return status_.state == PA_OUTPUT_BUSY; }
 
   // Returns the output's fault, if it has one.
-  Reason read() {
-    status_ = {};
+  const Reason& read() {
     plugin_.call<&pa_output_v1::read>(&status_);
     return status_.fault;
   }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "polyaxis/internal/text.hpp"
@@ -62,8 +63,6 @@ enum class Reaction : uint8_t { ignore, warn, stop, abort, off };
 struct Trouble {
   Fault fault = Fault::none;
   Reason reason{};
-
-  explicit operator bool() const { return fault != Fault::none; }
 };
 
 // Whether a command may begin, or how it ended.
@@ -73,6 +72,9 @@ struct Verdict {
 
   [[nodiscard]] bool accepted() const { return outcome == PA_OUTCOME_DONE; }
 };
+
+// Why a command may not begin, if it may not.
+using Refusal = std::optional<Verdict>;
 
 constexpr Verdict refused(const char* text, double value = 0, double limit = 0) {
   return {PA_OUTCOME_REFUSED, {text, value, limit}};

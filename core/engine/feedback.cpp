@@ -26,46 +26,55 @@ void Feedback::publish(Dictionary& dictionary, const Scope& scope) {
   dictionary.add_variable(scope, Signal{.key = "counts", .help = "Unwrapped."}.of(counts_));
   dictionary.add_variable(
       scope, Signal{.key = "bad_frames", .help = "Frames dropped so far."}.of(bad_frames_));
-  dictionary.add_variable(
-      scope, Signal{.key = "warning", .help = "The encoder wants attention."}.of(warning_));
+  static constexpr std::array<Computed<Feedback>, 1> kSignals{{
+      {{.key = "warning", .type = Type::boolean, .help = "The encoder wants attention."},
+       [](const Feedback& feedback) { return (feedback.flags_ & PA_SAMPLE_WARNING) != 0; }},
+  }};
+  dictionary.add_all<Feedback>(scope, kSignals, *this);
 }
 
-Reason Feedback::update(float expected_turns_s2) {
-  pa_encoder_sample sample{};
-  encoder_.call<&pa_encoder_v1::read>(&sample);
-  if (inverted_) {
-    sample.counts = distance(sample.counts, 0);
-    sample.index_counts = distance(sample.index_counts, 0);
+bool Feedback::update(float expected_turns_s2) {
+  encoder_.call<&pa_encoder_v1::read>(&sample_);
+  bool has_news = false;
+  if (state_ == State::tracking) [[likely]] {
+    predict(expected_turns_s2);
   }
-  index_seen_ = false;
+  if (state_ == State::tracking && sample_.status == PA_SAMPLE_VALID && track()) [[likely]] {
+    has_news = (sample_.flags | flags_) != 0 && take_flags();
+  } else {
+    has_news = deal_with_the_rest();
+  }
+  const float since_sample = limited(velocity_ * sample_age_s_, 0.49F);
+  position_ = advanced(measured_, static_cast<int32_t>(since_sample * 0x1p32F));
+  return has_news;
+}
+
+[[gnu::noinline]] bool Feedback::deal_with_the_rest() {
+  flags_ &= ~uint32_t{PA_SAMPLE_INDEX};
   if (state_ == State::lost) {
-    return {};
+    return false;
   }
   ++cycles_since_frame_;
-  Reason loss{};
-  if (state_ == State::tracking) {
-    ++cycles_since_sample_;
-    sample_age_s_ += period_s_;
-    const float gained = (expected_turns_s2 + disturbance_turns_s2_) * period_s_;
-    lead_turns_ += (velocity_ + 0.5F * gained) * period_s_;
-    velocity_ += gained;
-    loss = sample.status == PA_SAMPLE_VALID ? track(sample) : miss(sample);
+  const State before = state_;
+  if (sample_.status != PA_SAMPLE_VALID) {
+    loss_ = miss();
+  } else if (state_ == State::starting) {
+    loss_ = start();
   } else {
-    loss = sample.status == PA_SAMPLE_VALID ? start(sample) : miss(sample);
+    loss_ = count_bad_frame(
+        "the position jumped further than the axis can move; check the "
+        "encoder's mounting and shield, or raise encoder.jump_velocity");
   }
-  if (loss.text != nullptr) {
+  if (loss_.text != nullptr) {
     state_ = State::lost;
     velocity_ = 0;
   }
-  const float since_sample = limited(velocity_ * sample_age_s_, 0.49F);
-  position_ = advanced(measured_,
-                       static_cast<int32_t>(since_sample * static_cast<float>(kPositionsPerTurn)));
-  return loss;
+  return state_ != before;
 }
 
 void Feedback::set_inverted(bool inverted) {
   if (std::exchange(inverted_, inverted) != inverted) {
-    for (int64_t* const count : {&raw_counts_, &counts_, &measured_, &position_}) {
+    for (int64_t* const count : {&counts_, &measured_, &position_}) {
       *count = distance(*count, 0);
     }
     lead_turns_ = -lead_turns_;
@@ -89,6 +98,7 @@ bool Feedback::describe() {
     return false;
   }
   scale_ = CountScale(info_.counts_per_rev);
+  half_wrap_counts_ = info_.wrap_counts / 2;
   resolution_turns_ = 1 / static_cast<float>(info_.counts_per_rev);
   wrap_turns_ = info_.wrap_counts == 0 ? kInfinity
                                        : static_cast<double>(info_.wrap_counts) /
@@ -108,64 +118,88 @@ int64_t Feedback::first_counts(int64_t raw_counts) const {
   return advanced(raw_counts, static_cast<int64_t>(wraps * info_.wrap_counts));
 }
 
-Reason Feedback::start(const pa_encoder_sample& sample) {
+Reason Feedback::start() {
   if (told_late_ && !describe()) {
     return {"the encoder's plugin gives no usable resolution; correct its describe()"};
   }
-
-  accept(sample, ever_tracked_ ? unwrapped(sample.counts) : first_counts(sample.counts));
-  warm_up_left_ = kWarmUpTimeConstants;
+  const int64_t counts =
+      ever_tracked_ ? unwrapped(sample_.counts)
+                    : first_counts(inverted_ ? distance(sample_.counts, 0) : sample_.counts);
+  accept(counts, scale_(counts));
+  take_flags();
+  gains_cycles_ = 0;
+  warm_up_samples_ = 1;
   lead_turns_ = velocity_ = disturbance_turns_s2_ = 0;
   ever_tracked_ = true;
   state_ = State::tracking;
   return {};
 }
 
-Reason Feedback::track(const pa_encoder_sample& sample) {
-  const int64_t counts = unwrapped(sample.counts);
-  const float moved_turns = to_float_turns(distance(measured_, scale_(counts)));
-  const float possible_turns =
-      (tolerances_.jump_turns_s + std::abs(velocity_)) * sample_age_s_ + 4 * resolution_turns_;
-  if (std::abs(moved_turns) > possible_turns) {
-    return count_bad_frame(
-        "the position jumped further than the axis can move; check the "
-        "encoder's mounting and shield, or raise encoder.jump_velocity");
-  }
-  const float interval_s = static_cast<float>(cycles_since_sample_) * period_s_;
-  accept(sample, counts);
-  lead_turns_ -= moved_turns;
-  correct(velocity_ * sample_age_s_ - lead_turns_, interval_s);
-  return {};
+void Feedback::predict(float expected_turns_s2) {
+  ++cycles_since_sample_;
+  sample_age_s_ += period_s_;
+  const float gained = (expected_turns_s2 + disturbance_turns_s2_) * period_s_;
+  lead_turns_ += (velocity_ + 0.5F * gained) * period_s_;
+  velocity_ += gained;
 }
 
-void Feedback::accept(const pa_encoder_sample& sample, int64_t counts) {
-  raw_counts_ = sample.counts;
-  counts_ = counts;
-  measured_ = scale_(counts);
-  sample_age_s_ = static_cast<float>(sample.age_ns) * 1e-9F;
-  bad_frames_in_a_row_ = cycles_since_frame_ = cycles_since_sample_ = 0;
-  warning_ = (sample.flags & PA_SAMPLE_WARNING) != 0;
-  turns_lost_ = (sample.flags & PA_SAMPLE_TURNS_LOST) != 0;
-  if ((sample.flags & PA_SAMPLE_INDEX) != 0) {
-    index_seen_ = true;
-    index_position_ = scale_(unwrapped(sample.index_counts));
+// Returns whether the axis could have moved that far.
+bool Feedback::track() {
+  const int64_t counts = unwrapped(sample_.counts);
+  const Position measured = scale_(counts);
+  const float moved_turns = to_float_turns(distance(measured_, measured));
+  const float possible_turns =
+      (tolerances_.jump_turns_s + std::abs(velocity_)) * sample_age_s_ + 4 * resolution_turns_;
+  if (std::abs(moved_turns) > possible_turns) [[unlikely]] {
+    return false;
   }
+  if (cycles_since_sample_ != gains_cycles_ || warm_up_samples_ != 0) [[unlikely]] {
+    fit_gains();
+  }
+  accept(counts, measured);
+  lead_turns_ -= moved_turns;
+  correct(velocity_ * sample_age_s_ - lead_turns_);
+  return true;
+}
+
+void Feedback::accept(int64_t counts, Position measured) {
+  raw_counts_ = sample_.counts;
+  counts_ = counts;
+  measured_ = measured;
+  sample_age_s_ = static_cast<float>(sample_.age_ns) * 1e-9F;
+  bad_frames_in_a_row_ = cycles_since_frame_ = cycles_since_sample_ = 0;
+}
+
+// Returns whether the turn count has been lost, or is good again.
+bool Feedback::take_flags() {
+  if ((sample_.flags & PA_SAMPLE_INDEX) != 0) {
+    index_position_ = scale_(unwrapped(sample_.index_counts));
+  }
+  return ((std::exchange(flags_, sample_.flags) ^ sample_.flags) & PA_SAMPLE_TURNS_LOST) != 0;
 }
 
 // An alpha-beta-gamma filter with all three poles at 1 - rate.
-void Feedback::correct(float innovation_turns, float interval_s) {
-  if (interval_s != gains_interval_s_) {
-    gains_interval_s_ = interval_s;
-    const float rate = std::min(bandwidth_rad_s_ * interval_s, kFastestObserverRate);
-    position_gain_ = rate * (3 - rate * (3 - rate));
-    velocity_gain_ = 1.5F * rate * rate * (2 - rate) / interval_s;
-    disturbance_gain_ = rate * rate * rate / (interval_s * interval_s);
+void Feedback::fit_gains() {
+  const bool is_first = gains_cycles_ == 0;
+  warm_up_samples_ -= warm_up_samples_ > 0 ? 1 : 0;
+  if (std::exchange(gains_cycles_, cycles_since_sample_) == cycles_since_sample_) {
+    return;
   }
-  warm_up_left_ -= warm_up_left_ > 0 ? position_gain_ / 3 : 0;
+  const float interval_s = static_cast<float>(gains_cycles_) * period_s_;
+  const float rate = std::min(bandwidth_rad_s_ * interval_s, kFastestObserverRate);
+  position_gain_ = rate * (3 - rate * (3 - rate));
+  velocity_gain_ = 1.5F * rate * rate * (2 - rate) / interval_s;
+  disturbance_gain_ = rate * rate * rate / (interval_s * interval_s);
+  if (is_first) {
+    warm_up_samples_ = static_cast<uint32_t>(3 * kWarmUpTimeConstants / position_gain_);
+  }
+}
+
+void Feedback::correct(float innovation_turns) {
   lead_turns_ += position_gain_ * innovation_turns;
   velocity_ += velocity_gain_ * innovation_turns;
   disturbance_turns_s2_ += disturbance_gain_ * innovation_turns;
-  if (std::abs(velocity_) + std::abs(lead_turns_) < kNegligible) {
+  if (std::abs(velocity_) + std::abs(lead_turns_) < kNegligible) [[unlikely]] {
     lead_turns_ = velocity_ = 0;
   }
 }
@@ -176,14 +210,14 @@ Reason Feedback::count_bad_frame(const char* problem) {
   return {++bad_frames_in_a_row_ > tolerances_.bad_frames ? problem : nullptr};
 }
 
-Reason Feedback::miss(const pa_encoder_sample& sample) {
-  const char* const problem = sample.problem != nullptr
-                                  ? sample.problem
+Reason Feedback::miss() {
+  const char* const problem = sample_.problem != nullptr
+                                  ? sample_.problem
                                   : "the encoder gives no valid position; check its cable";
-  if (sample.status == PA_SAMPLE_FAILED) {
+  if (sample_.status == PA_SAMPLE_FAILED) {
     return {problem};
   }
-  if (sample.status != PA_SAMPLE_PENDING) {
+  if (sample_.status != PA_SAMPLE_PENDING) {
     return count_bad_frame(problem);
   }
   const float patience_s = starting() ? tolerances_.start_s : tolerances_.silence_s;
@@ -197,13 +231,11 @@ Reason Feedback::miss(const pa_encoder_sample& sample) {
 // Takes the shorter way round from the last count.
 int64_t Feedback::unwrapped(int64_t raw_counts) const {
   int64_t change = distance(raw_counts_, raw_counts);
-  const auto modulus = static_cast<int64_t>(info_.wrap_counts);
-  if (change > modulus / 2) {
-    change -= modulus;
-  } else if (change < -(modulus / 2)) {
-    change += modulus;
+  if (static_cast<uint64_t>(change) + half_wrap_counts_ > info_.wrap_counts) [[unlikely]] {
+    const auto modulus = static_cast<int64_t>(info_.wrap_counts);
+    change = change > 0 ? distance(modulus, change) : advanced(change, modulus);
   }
-  return advanced(counts_, change);
+  return inverted_ ? distance(change, counts_) : advanced(counts_, change);
 }
 
 }  // namespace polyaxis

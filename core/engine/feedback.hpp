@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 
 #include "core/engine/plugin_slot.hpp"
 #include "polyaxis/position.hpp"
@@ -29,8 +30,10 @@ class Feedback {
   void tolerate(const Tolerances& tolerances) { tolerances_ = tolerances; }
 
   // Reads the encoder. The acceleration that the motor was asked for sharpens the estimate.
-  // Gives a reason once, in the cycle in which the position is lost.
-  Reason update(float expected_turns_s2);
+  // Returns whether there is news: it has begun or ceased to track, or a flag has changed.
+  bool update(float expected_turns_s2);
+  // Gives a reason once, after the position was lost.
+  Reason take_loss() { return std::exchange(loss_, {}); }
   // Turns its direction round, or back.
   void set_inverted(bool inverted);
   // Tries again after a loss.
@@ -38,7 +41,7 @@ class Feedback {
 
   [[nodiscard]] bool starting() const { return state_ == State::starting; }
   [[nodiscard]] bool tracking() const { return state_ == State::tracking; }
-  [[nodiscard]] bool knows_velocity() const { return tracking() && warm_up_left_ <= 0; }
+  [[nodiscard]] bool knows_velocity() const { return tracking() && warm_up_samples_ == 0; }
   // Its resolution came with its first position, not at set-up.
   [[nodiscard]] bool told_late() const { return told_late_; }
   // How far it goes before its count repeats.
@@ -54,25 +57,31 @@ class Feedback {
 
   [[nodiscard]] Position position() const { return position_; }
   [[nodiscard]] float velocity_turns_s() const { return velocity_; }
-  [[nodiscard]] bool index_seen() const { return index_seen_; }
+  [[nodiscard]] bool index_seen() const { return (flags_ & PA_SAMPLE_INDEX) != 0; }
   [[nodiscard]] Position index_position() const { return index_position_; }
-  [[nodiscard]] bool turns_lost() const { return turns_lost_; }
+  [[nodiscard]] bool turns_lost() const { return (flags_ & PA_SAMPLE_TURNS_LOST) != 0; }
 
  private:
   enum class State : uint8_t { starting, tracking, lost };
 
   bool describe();
   [[nodiscard]] int64_t first_counts(int64_t raw_counts) const;
-  Reason start(const pa_encoder_sample& sample);
-  Reason track(const pa_encoder_sample& sample);
-  void accept(const pa_encoder_sample& sample, int64_t counts);
-  void correct(float innovation_turns, float interval_s);
+  void predict(float expected_turns_s2);
+  bool track();
+  void correct(float innovation_turns);
+  void fit_gains();
+  void accept(int64_t counts, Position measured);
+  bool take_flags();
+  bool deal_with_the_rest();
+  Reason start();
   Reason count_bad_frame(const char* problem);
-  Reason miss(const pa_encoder_sample& sample);
+  Reason miss();
   [[nodiscard]] int64_t unwrapped(int64_t raw_counts) const;
 
   Bound<pa_encoder_v1> encoder_;
+  pa_encoder_sample sample_{};
   pa_encoder_info info_{};
+  uint64_t half_wrap_counts_ = 0;
   CountScale scale_;
   Tolerances tolerances_;
   float period_s_;
@@ -85,9 +94,8 @@ class Feedback {
   State state_ = State::starting;
   bool inverted_ = false;
   bool ever_tracked_ = false;
-  bool index_seen_ = false;
-  bool turns_lost_ = false;
-  bool warning_ = false;
+  Reason loss_{};
+  uint32_t flags_ = 0;
   uint32_t bad_frames_ = 0;
   uint32_t bad_frames_in_a_row_ = 0;
   uint32_t cycles_since_frame_ = 0;
@@ -101,11 +109,11 @@ class Feedback {
   float sample_age_s_ = 0;
 
   // The observer. Its position is kept relative to `measured_`, where a float is exact enough.
-  float warm_up_left_ = 0;  // In its time constants.
+  uint32_t warm_up_samples_ = 0;
   float lead_turns_ = 0;
   float velocity_ = 0;
   float disturbance_turns_s2_ = 0;
-  float gains_interval_s_ = 0;
+  uint32_t gains_cycles_ = 0;  // The interval that they are for.
   float position_gain_ = 0;
   float velocity_gain_ = 0;
   float disturbance_gain_ = 0;

@@ -25,9 +25,9 @@ Gear::Goal Gear::goal(double lead_turns, double ratio) const {
           curve.velocity};
 }
 
-Verdict Gear::may_engage() const {
-  if (const Verdict verdict = follower_.may_start(); !verdict.accepted() || engaged()) {
-    return verdict;
+Refusal Gear::may_engage() const {
+  if (Refusal refusal = follower_.may_start(); refusal || engaged()) {
+    return refusal;
   }
   if (!follower_.homed_ || follower_.moving()) {
     return refused("{axis} engages only homed and at rest; home it, or wait for it");
@@ -42,7 +42,7 @@ Verdict Gear::may_engage() const {
         "in gear {axis} would run at {value} {unit}/s, but its limit is {limit}; slow its leader",
         speed, limit);
   }
-  return {};
+  return std::nullopt;
 }
 
 void Gear::engage() {

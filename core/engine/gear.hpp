@@ -15,7 +15,7 @@ class Gear {
 
   Gear(SetupContext& context, Axis& leader, Axis& follower);
 
-  [[nodiscard]] Verdict may_engage() const;
+  [[nodiscard]] Refusal may_engage() const;
   void engage();
   // The follower brakes, if it is still on.
   void release(Braking braking);

@@ -13,6 +13,7 @@ class FaultHistory {
  public:
   void add(const pa_fault& fault) { faults_[count_++ % faults_.size()] = fault; }
 
+  [[nodiscard]] uint32_t count() const { return count_; }
   // From the oldest that is kept; null past the last.
   [[nodiscard]] const pa_fault* at(uint32_t index) const {
     const uint32_t kept = std::min(count_, static_cast<uint32_t>(faults_.size()));

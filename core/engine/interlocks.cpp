@@ -123,8 +123,10 @@ void Interlocks::read_tables(SetupContext& context, const Scope& axis,
 void Interlocks::set_up(SetupContext& context, std::span<Table, kInterlockCount> tables,
                         double units_per_turn, InterlockListener& listener) {
   listener_ = &listener;
+  watches_ = context.arena.make_array<Watch>(kInterlockCount);
   for (size_t index = 0; index < tables.size(); ++index) {
     Watch& watch = watches_[index];
+    watch.limit = &limits_[index];
     watch.spec = &kInterlocks[index];
     watch.values = tables[index].values().data();
     watch.period_s = context.period_ns / 1e9;
@@ -145,7 +147,7 @@ void Interlocks::Watch::derive(double derived) {
     pa_value& value = values[kLimitValue];
     derived = value.number = value.given != 0 ? value.number : derived;
   }
-  limit = static_cast<float>(derived / scale);
+  *limit = static_cast<float>(derived / scale);
 }
 
 Reason Interlocks::Watch::retune() {
@@ -161,28 +163,26 @@ Reason Interlocks::Watch::retune() {
   return {};
 }
 
-void Interlocks::exceed(Fault fault, float value) {
+[[gnu::noinline]] void Interlocks::exceed(Fault fault, float value) {
   Watch& passed = watch(fault);
+  if (std::exchange(passed.last_cycle, cycle_) + 1 != cycle_) {
+    passed.cycles_over = 0;
+  }
   if (passed.cycles_over <= passed.patience_cycles) {
     ++passed.cycles_over;
   }
   if (passed.cycles_over > passed.patience_cycles && passed.reaction != Reaction::ignore) {
     listener_->react({fault,
                       {passed.spec->text, static_cast<double>(value) * passed.scale,
-                       static_cast<double>(passed.limit) * passed.scale}},
+                       static_cast<double>(*passed.limit) * passed.scale}},
                      passed.reaction);
-  }
-}
-
-void Interlocks::forget() {
-  for (Watch& each : watches_) {
-    each.cycles_over = 0;
   }
 }
 
 Fault Interlocks::warning() const {
   for (const Watch& each : watches_) {
-    if (each.reaction == Reaction::warn && each.cycles_over > each.patience_cycles) {
+    if (each.reaction == Reaction::warn && each.last_cycle + 1 >= cycle_ &&
+        each.cycles_over > each.patience_cycles) {
       return each.spec->fault;
     }
   }

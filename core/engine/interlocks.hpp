@@ -46,30 +46,20 @@ class Interlocks {
   // The limit, unless the user gave one; NaN for none. In the unit of its setting.
   void derive(Fault fault, double limit) { watch(fault).derive(limit); }
 
+  void begin_cycle() { ++cycle_; }
   // Once a cycle. Lengths are in turns, and all else in the unit of the limit. For a lower limit,
   // give the value's negative. A NaN passes.
   void test(Fault fault, float value) {
-    Watch& tested = watch(fault);
-    if (value > tested.limit) {
+    if (value > limit(fault)) [[unlikely]] {
       exceed(fault, value);
-    } else {
-      tested.cycles_over = 0;
     }
   }
-  // For those that are either so or not. `shown` goes into the message.
-  void test(Fault fault, bool holds, double shown) {
-    if (holds) {
-      exceed(fault, static_cast<float>(shown));
-    } else {
-      watch(fault).cycles_over = 0;
-    }
-  }
+  // Its condition holds in this cycle. `value` goes into the message.
+  void exceed(Fault fault, float value);
   // Nothing is watched any longer, so nothing holds.
-  void forget();
+  void forget() { cycle_ += 2; }
 
-  [[nodiscard]] float limit(Fault fault) const {
-    return watches_[static_cast<size_t>(fault) - 1].limit;
-  }
+  [[nodiscard]] float limit(Fault fault) const { return limits_[static_cast<size_t>(fault) - 1]; }
   [[nodiscard]] bool is_given(Fault fault) const {
     return watches_[static_cast<size_t>(fault) - 1].values[2].given != 0;
   }
@@ -85,7 +75,8 @@ class Interlocks {
     void derive(double derived);
     Reason retune() override;
 
-    float limit = 0;
+    float* limit = nullptr;
+    uint64_t last_cycle = 0;  // In which it held.
     uint32_t cycles_over = 0;
     uint32_t patience_cycles = 0;
     Reaction reaction = Reaction::ignore;
@@ -96,9 +87,9 @@ class Interlocks {
   };
 
   Watch& watch(Fault fault) { return watches_[static_cast<size_t>(fault) - 1]; }
-  void exceed(Fault fault, float value);
-
-  std::array<Watch, kInterlockCount> watches_;
+  std::array<float, kInterlockCount> limits_{};
+  uint64_t cycle_ = 2;
+  std::span<Watch> watches_;
   InterlockListener* listener_ = nullptr;
 };
 

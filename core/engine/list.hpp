@@ -34,6 +34,7 @@ class List {
     return node->value;
   }
 
+  [[nodiscard]] bool empty() const { return first_ == nullptr; }
   [[nodiscard]] Iterator begin() const { return {first_}; }
   [[nodiscard]] Iterator end() const { return {nullptr}; }
 

@@ -6,6 +6,7 @@ namespace polyaxis {
 
 void Machine::cycle() {
   context_.board->begin_cycle();
+  allowance_.renew();
   time_ns_ += started_ ? context_.period_ns : 0;
   for (FilteredInput& input : context_.inputs) {
     input.sample();
@@ -13,39 +14,47 @@ void Machine::cycle() {
   for (Axis& axis : axes_) {
     axis.sense();
   }
-  started_ = started_ || std::none_of(axes_.begin(), axes_.end(),
-                                      [](const Axis& axis) { return axis.starting(); });
+  if (!started_) [[unlikely]] {
+    started_ =
+        std::none_of(axes_.begin(), axes_.end(), [](const Axis& axis) { return axis.starting(); });
+  }
 
   if (const Stage stage = stage_.load(std::memory_order_relaxed); stage != Stage::running) {
     continue_shutting_down(stage);
-  } else if (started_) {
+  } else if (started_ && !paths_.in_order().empty()) {
     paths_.run(*executor_, *this);
   }
   for (const PluginSlot& fieldbus : fieldbuses_) {
     fieldbus.bound<pa_fieldbus_v1>().call<&pa_fieldbus_v1::exchange>();
   }
   for (Channel& channel : channels_) {
-    channel.serve(started_);
+    channel.serve(started_, allowance_);
   }
 
   executor_->homing.advance();
   for (Axis& axis : axes_) {
-    axis.plan();
+    axis.plan(allowance_);
   }
-  for (Gantry& gantry : gantries_) {
-    gantry.couple();
-  }
-  for (Gear& gear : executor_->gears) {
-    gear.couple();
+  if (!gantries_.empty() || !executor_->gears.empty()) {
+    couple();
   }
   for (Axis& axis : axes_) {
-    axis.act();
+    axis.act(allowance_);
   }
   if (started_) {
     executor_->capture.sample(time_ns_);
     for (Recorder& recorder : recorders_) {
       recorder.sample(time_ns_);
     }
+  }
+}
+
+[[gnu::noinline]] void Machine::couple() {
+  for (Gantry& gantry : gantries_) {
+    gantry.couple();
+  }
+  for (Gear& gear : executor_->gears) {
+    gear.couple();
   }
 }
 
@@ -76,7 +85,7 @@ void Machine::shut_down(Braking braking) {
   }
 }
 
-void Machine::continue_shutting_down(Stage stage) {
+[[gnu::noinline]] void Machine::continue_shutting_down(Stage stage) {
   executor_->close();
   for (Axis& axis : axes_) {
     axis.stop(stage == Stage::aborting ? Braking::hard : Braking::normal);

@@ -64,6 +64,7 @@ class Machine final : private FaultListener {
   void set_up_fieldbuses();
   Channel& add_channel();
   bool create_fieldbus(PluginSlot& slot);
+  void couple();
   void continue_shutting_down(Stage stage);
   void on_fault(uint32_t axis, const Trouble& trouble, uint32_t severity) override;
 
@@ -80,6 +81,7 @@ class Machine final : private FaultListener {
   const char* name_ = nullptr;
   double overrun_limit_s_ = kNotANumber;
 
+  Allowance allowance_;
   // Time begins once every encoder has given a position, or failed to.
   bool started_ = false;
   int64_t time_ns_ = 0;

@@ -12,6 +12,9 @@ constexpr double kJogReachTurns = 1 << 20;
 // For rounding, in the checks on a trajectory plugin.
 constexpr double kMargin = 1.001;
 
+// At most, while the allowance is spent on other jobs.
+constexpr double kStepsToReplan = Allowance::kPatienceCycles + 1;
+
 double jerk_kept_by(const Bound<pa_trajectory_v1>& planner, const pa_motion_limits& limits) {
   if ((planner->features & PA_TRAJECTORY_LIMITS_JERK) == 0) {
     return kInfinity;
@@ -33,42 +36,47 @@ void Motion::attach(Bound<pa_trajectory_v1> trajectory, ExternalOutput* position
   period_s_ = period_s;
 }
 
-Reason Motion::change_rules(const MotionRules& rules) {
-  const bool new_limits = !same_limits(rules.limits, rules_.limits);
-  const bool new_pace = new_limits || rules.speed_override != rules_.speed_override;
+const char* Motion::change_limits(const pa_motion_limits& limits, double abort_deceleration,
+                                  double speed_override) {
+  const bool new_limits = !same_limits(limits, rules_.limits);
+  const bool new_pace = new_limits || speed_override != rules_.speed_override;
   if (positioner_ != nullptr && driven_ && new_pace) {
-    return {"{axis} takes whole moves, so its limits cannot change during one; stop it first"};
+    return "{axis} takes whole moves, so its limits cannot change during one; stop it first";
   }
   if (new_limits && streaming()) {
-    return {"{axis} has points that were checked against its limits; let it finish, or stop it"};
+    return "{axis} has points that were checked against its limits; let it finish, or stop it";
   }
-  const MotionRules old = rules_;
-  rules_ = rules;
-  if (!driven_ || !new_pace || streaming() || leader_->line_.phase != Phase::travelling) {
-    return {};
+  if (driven_ && new_pace && !streaming() && leader_->line_.phase == Phase::travelling) {
+    const bool softer =
+        limits.deceleration < rules_.limits.deceleration || limits.jerk < rules_.limits.jerk;
+    if (softer && !leader_->can_stop_in_room(limits.deceleration / std::abs(share_),
+                                             limits.jerk / std::abs(share_))) {
+      return "with that, {axis} could not stop inside its soft limits; stop it first";
+    }
+    Line& line = leader_->line_;
+    line.deceleration = std::min(line.deceleration, limits.deceleration / std::abs(share_));
+    line.jerk = std::min(line.jerk, limits.jerk / std::abs(share_));
+    line.outdated = true;
   }
-  const bool softer =
-      rules.limits.deceleration < old.limits.deceleration || rules.limits.jerk < old.limits.jerk;
-  if (softer && !leader_->can_stop_in_room()) {
-    rules_ = old;
-    return {"with that, {axis} could not stop inside its soft limits; stop it first"};
-  }
-  leader_->line_.outdated = true;
-  return {};
+  rules_.limits = limits;
+  rules_.abort_deceleration = abort_deceleration;
+  rules_.speed_override = speed_override;
+  return nullptr;
 }
 
 // Exact without a jerk limit, and on the safe side with one.
-bool Motion::can_stop_in_room() const {
-  const pa_motion_limits limits = combined_rules().limits;
+bool Motion::can_stop_in_room(double deceleration, double most_jerk) const {
+  const pa_motion_limits limits{0, 0, std::min(deceleration, line_.deceleration),
+                                std::min(most_jerk, line_.jerk)};
   const double jerk = jerk_kept_by(line_.planner, limits);
   const double shed_s = std::abs(line_.state.acceleration) / jerk;
   const double speed =
       std::abs(line_.state.velocity) + std::abs(line_.state.acceleration) * shed_s / 2;
   const double way =
       speed * (speed / (2 * limits.deceleration) + shed_s + limits.deceleration / (2 * jerk));
-  // The line takes one more step on its old plan.
-  const double rest =
-      line_.state.position + std::copysign(way + speed * period_s_, line_.state.velocity);
+  // The line takes a few more steps on its old plan.
+  const double rest = line_.state.position +
+                      std::copysign(way + kStepsToReplan * speed * period_s_, line_.state.velocity);
   // An acceleration against the velocity may outlast it, and carry the line the other way.
   const bool turns =
       line_.state.acceleration * line_.state.velocity <= 0 &&
@@ -119,11 +127,7 @@ void Motion::take_over(Position from, float velocity_turns_s, Braking braking) {
     driven_ = true;
     origin_ = from;
     share_ = 1;
-    line_ = {.planner = trajectory_,
-             .state = {0, velocity_turns_s, 0},
-             .speed = kInfinity,
-             .lowest = -kMaxTurns,
-             .highest = kMaxTurns};
+    begin_line({0, velocity_turns_s, 0}, kInfinity);
     brake(braking);
   }
 }
@@ -134,14 +138,42 @@ double Motion::stopping_turns(double speed) const {
          (speed / (2 * rules_.limits.deceleration) + rules_.limits.deceleration / (2 * jerk));
 }
 
-Reason Motion::lead() {
-  // New limits wait a cycle, which spreads the work of a `set` over two.
-  if (std::exchange(line_.due_for_plan, std::exchange(line_.outdated, false)) &&
-      line_.phase == Phase::travelling) {
-    plan(Phase::travelling);
+const char* Motion::lead() {
+  const double cycles = line_.cycles + 1;
+  const double time_s = cycles * period_s_;
+  if (!(time_s < line_.plain_until_s)) [[unlikely]] {
+    return lead_with_care();
   }
-  if (line_.endless && line_.phase == Phase::travelling && queued_.leader == nullptr &&
-      std::abs(line_.state.position) > kJogReachTurns / 2) {
+  line_.cycles = cycles;
+  pa_motion_state next;  // NOLINT(*-member-init): the plugin fills it in
+  line_.planner.call<&pa_trajectory_v1::sample>(time_s, &next);
+  if (!is_lawful(next)) [[unlikely]] {
+    reject_sample();
+    move_members();
+    return std::exchange(failure_, nullptr);
+  }
+  line_.state = {next.position, next.velocity, next.acceleration};
+  move_members();
+  return nullptr;
+}
+
+[[gnu::always_inline]] inline void Motion::move_members() {
+  const pa_motion_state state = line_.state;
+  for (Motion* member = this; member != nullptr; member = member->next_) {
+    if (member->driven_) {
+      member->setpoint_ = {advanced(member->origin_, from_turns(member->share_ * state.position)),
+                           static_cast<float>(member->share_ * state.velocity),
+                           static_cast<float>(member->share_ * state.acceleration)};
+    }
+  }
+}
+
+[[gnu::noinline]] const char* Motion::lead_with_care() {
+  if (line_.phase == Phase::unplanned) {
+    return nullptr;
+  }
+  if (line_.endless && std::abs(line_.state.position) > kJogReachTurns / 2 &&
+      line_.phase == Phase::travelling && queued_.leader == nullptr) {
     jog(std::copysign(line_.speed, line_.goal));
   }
 
@@ -154,21 +186,30 @@ Reason Motion::lead() {
     if (!positioner_->busy()) {
       finish();
     }
-    return {};
+    return nullptr;
   }
-  line_.state = next_state();
-  for (Motion* member = this; member != nullptr; member = member->next_) {
-    if (member->driven_) {
-      member->setpoint_ = {
-          advanced(member->origin_, from_turns(member->share_ * line_.state.position)),
-          static_cast<float>(member->share_ * line_.state.velocity),
-          static_cast<float>(member->share_ * line_.state.acceleration)};
-    }
-  }
+  step_line();
+  move_members();
   if (line_.cycles * period_s_ >= line_.duration_s) {
     finish();
   }
-  return std::exchange(failure_, {});
+  return std::exchange(failure_, nullptr);
+}
+
+[[gnu::noinline]] void Motion::launch_or_plan(Allowance& allowance) {
+  if (queued_.leader == this) {
+    if (make_way(allowance) && allowance.take(deferred_cycles_)) {
+      launch();
+    }
+  } else if (line_.outdated) {
+    if (leader_ != this || line_.phase > Phase::travelling) {
+      line_.outdated = false;
+    } else if (allowance.take(deferred_cycles_)) {
+      plan(Phase::travelling);
+    }
+  } else if (leader_ == nullptr && points_->is_due()) {
+    begin_stream();
+  }
 }
 
 void Motion::cancel_queued() {
@@ -176,40 +217,54 @@ void Motion::cancel_queued() {
     points_->clear();
   }
   for (Motion* member = queued_.leader; member != nullptr;) {
-    member = std::exchange(member->queued_, {}).next;
+    member->queued_.leader = nullptr;
+    member = member->queued_.next;
   }
 }
 
 // An axis on its own takes a new target at speed. Any other line has to start from rest to be
 // straight, so the lines that its members are on brake first. Returns whether it can start.
-bool Motion::make_way() {
+bool Motion::make_way(Allowance& allowance) {
   const bool retargets = positioner_ == nullptr || positioner_->has(PA_OUTPUT_RETARGETS);
   if (queued_.next == nullptr && leader_ == this && next_ == nullptr && retargets) {
     return true;
   }
   bool all_free = true;
   for (Motion* member = this; member != nullptr; member = member->queued_.next) {
-    if (member->leader_ != nullptr) {
-      member->leader_->brake(Braking::normal);
-      all_free = false;
+    Motion* const other = member->leader_;
+    all_free = all_free && other == nullptr;
+    if (other != nullptr && other->line_.phase <= Phase::travelling &&
+        allowance.take(member->deferred_cycles_)) {
+      other->brake(Braking::normal);
     }
   }
   return all_free;
+}
+
+void Motion::begin_line(const pa_motion_state& from, double speed) {
+  line_.phase = Phase::travelling;
+  line_.endless = line_.streams = line_.starved = line_.outdated = false;
+  line_.planner = trajectory_;
+  line_.state = from;
+  line_.goal = line_.goal_velocity = line_.duration_s = line_.cycles = line_.plain_until_s = 0;
+  line_.speed = speed;
+  line_.lowest = -2 * kMaxTurns;
+  line_.highest = 2 * kMaxTurns;
 }
 
 void Motion::launch() {
   const pa_motion_state from = leader_ == this ? pa_motion_state{0, share_ * line_.state.velocity,
                                                                  share_ * line_.state.acceleration}
                                                : pa_motion_state{};
-  line_ = {
-      .endless = queued_.endless, .planner = trajectory_, .state = from, .speed = queued_.speed};
+  begin_line(from, queued_.speed);
+  line_.endless = queued_.endless;
   for (Motion* member = this; member != nullptr; member = member->next_) {
-    const Request request = std::exchange(member->queued_, {});
+    member->queued_.leader = nullptr;
     member->leader_ = this;
-    member->next_ = request.next;
+    member->next_ = member->queued_.next;
     member->driven_ = true;
     member->origin_ = member->setpoint_.position;
-    member->end_ = request.target;
+    member->end_ = member->queued_.target;
     member->share_ = to_turns(distance(member->origin_, member->end_));
     line_.goal = std::abs(member->share_) > std::abs(line_.goal) ? member->share_ : line_.goal;
     if ((member->trajectory_->features & ~line_.planner->features & PA_TRAJECTORY_LIMITS_JERK) !=
@@ -221,25 +276,44 @@ void Motion::launch() {
     member->share_ = line_.goal == 0 ? 1 : member->share_ / line_.goal;
   }
   if (positioner_ != nullptr) {
-    positioner_->move(end_, combined_rules().limits);
+    positioner_->move(end_, combined_limits());
     return;
   }
   find_room();
-  plan(Phase::travelling);
+  // Several axes start from rest, so their plan can wait for a job of its own.
+  if (next_ != nullptr) {
+    line_.phase = Phase::unplanned;
+    line_.outdated = true;
+  } else {
+    plan(Phase::travelling);
+  }
 }
 
 void Motion::plan(Phase phase) {
-  const pa_motion_limits limits = combined_rules().limits;
+  const pa_motion_limits limits = combined_limits();
   const pa_motion_state& from = line_.state;
-  const pa_plan request{from, line_.goal, 0, limits, 0};
+  line_.deceleration = limits.deceleration;
+  line_.jerk = limits.jerk;
   line_.phase = phase;
+  line_.outdated = false;
   line_.cycles = 0;
-  line_.duration_s = phase == Phase::travelling
-                         ? line_.planner.call<&pa_trajectory_v1::plan>(&request)
-                         : line_.planner.call<&pa_trajectory_v1::plan_stop>(&from, &limits);
+  if (phase == Phase::travelling) {
+    pa_plan request;  // NOLINT(*-member-init): clearing it first would cost as much again
+    request.from = from;
+    request.target = line_.goal;
+    request.limits = limits;
+    request.target_velocity = request.duration_s = 0;
+    line_.duration_s = line_.planner.call<&pa_trajectory_v1::plan>(&request);
+  } else {
+    line_.duration_s = line_.planner.call<&pa_trajectory_v1::plan_stop>(&from, &limits);
+  }
   watch_plan(limits);
+  line_.plain_until_s =
+      line_.endless ? std::min(line_.duration_s,
+                               (kJogReachTurns / 2 - std::abs(from.position)) / line_.top_speed)
+                    : line_.duration_s;
   if (!(line_.duration_s >= 0 && std::isfinite(line_.duration_s))) {
-    failure_ = {"the trajectory plugin found no plan; check the limits that it needs"};
+    failure_ = "the trajectory plugin found no plan; check the limits that it needs";
     abort();
   }
 }
@@ -251,14 +325,21 @@ void Motion::watch_plan(const pa_motion_limits& limits) {
   line_.top_speed = kMargin * std::max(limits.velocity, std::abs(from.velocity) + shed);
   line_.top_acceleration =
       kMargin * std::max({limits.acceleration, limits.deceleration, std::abs(from.acceleration)});
-  line_.slack = 1e-9 + 1e-15 * std::abs(line_.goal);
+  line_.most_gained = line_.top_acceleration * period_s_;
+  line_.most_drift = line_.most_gained * period_s_ + slack();
 }
 
 // The engine's own ramp, which works whatever the plugin does.
 void Motion::abort() {
-  const double deceleration = combined_rules().abort_deceleration;
+  double deceleration = kInfinity;
+  for (const Motion* member = this; member != nullptr; member = member->next_) {
+    if (member->share_ != 0) {
+      deceleration =
+          std::min(deceleration, member->rules_.abort_deceleration / std::abs(member->share_));
+    }
+  }
   line_.phase = Phase::aborting;
-  line_.cycles = 0;
+  line_.cycles = line_.plain_until_s = 0;
   line_.duration_s = std::abs(line_.state.velocity) / deceleration;
   line_.abort_from = {line_.state.position, line_.state.velocity,
                       -std::copysign(deceleration, line_.state.velocity)};
@@ -281,31 +362,31 @@ void Motion::brake(Braking braking) {
 }
 
 // The line's limits are the tightest that any member puts on it.
-MotionRules Motion::combined_rules() const {
-  MotionRules all;
-  all.limits = {line_.speed, kInfinity, kInfinity, kInfinity};
-  all.abort_deceleration = kInfinity;
-  for (const Motion* member = this; member != nullptr; member = member->next_) {
-    const MotionRules& own = member->rules_;
-    const auto tighten = [member](double& limit, double own_limit) {
-      limit = member->share_ == 0 ? limit : std::min(limit, own_limit / std::abs(member->share_));
-    };
-    tighten(all.limits.velocity, own.limits.velocity);
-    tighten(all.limits.acceleration, own.limits.acceleration);
-    tighten(all.limits.deceleration, own.limits.deceleration);
-    tighten(all.limits.jerk, own.limits.jerk);
-    tighten(all.abort_deceleration, own.abort_deceleration);
-    all.speed_override = std::min(all.speed_override, own.speed_override);
+pa_motion_limits Motion::combined_limits() const {
+  if (next_ == nullptr) {
+    const pa_motion_limits& own = rules_.limits;
+    return {std::min(own.velocity, line_.speed) * rules_.speed_override, own.acceleration,
+            own.deceleration, own.jerk};
   }
-  all.limits.velocity *= all.speed_override;
+  pa_motion_limits all{line_.speed, kInfinity, kInfinity, kInfinity};
+  double speed_override = 1;
+  for (const Motion* member = this; member != nullptr; member = member->next_) {
+    speed_override = std::min(speed_override, member->rules_.speed_override);
+    if (const double share = std::abs(member->share_); share != 0) {
+      const pa_motion_limits& own = member->rules_.limits;
+      all = {std::min(all.velocity, own.velocity / share),
+             std::min(all.acceleration, own.acceleration / share),
+             std::min(all.deceleration, own.deceleration / share),
+             std::min(all.jerk, own.jerk / share)};
+    }
+  }
+  all.velocity *= speed_override;
   return all;
 }
 
 // The stretch of the line that lies inside every soft limit, or between there and the start.
 void Motion::find_room() {
   constexpr double kRoundingTurns = 1e-6;
-  line_.lowest = -2 * kMaxTurns;
-  line_.highest = 2 * kMaxTurns;
   for (const Motion* member = this; member != nullptr; member = member->next_) {
     for (const double side : {-1.0, 1.0}) {
       const std::optional<Position>& limit = side < 0 ? member->rules_.min : member->rules_.max;
@@ -323,44 +404,57 @@ void Motion::find_room() {
   }
 }
 
-pa_motion_state Motion::next_state() {
-  if (line_.phase != Phase::aborting) {
-    const bool is_paced = line_.streams && line_.phase == Phase::travelling;
-    line_.cycles += is_paced ? line_.pace : 1;
-    const double time_s = std::min(line_.cycles * period_s_, line_.duration_s);
-    pa_motion_state next{};
-    line_.planner.call<&pa_trajectory_v1::sample>(time_s, &next);
-    if (is_paced) {
-      pace(next);
-    }
-    if (is_lawful(next, time_s == line_.duration_s)) {
-      return next;
-    }
-    failure_ = {
-        "the trajectory plugin gave a setpoint that jumps, breaks a limit or is no number; "
-        "correct the plugin"};
-    abort();
+void Motion::step_line() {
+  if (line_.phase == Phase::aborting) {
+    return step_abort();
   }
+  const bool is_paced = line_.streams && line_.phase == Phase::travelling;
+  line_.cycles += is_paced ? line_.pace : 1;
+  const double time_s = line_.cycles * period_s_;
+  const bool is_last = time_s >= line_.duration_s;
+  pa_motion_state next;  // NOLINT(*-member-init): the plugin fills it in
+  line_.planner.call<&pa_trajectory_v1::sample>(is_last ? line_.duration_s : time_s, &next);
+  if (is_paced) {
+    pace(next);
+  }
+  if (is_lawful(next) && (!is_last || is_lawful_end(next))) {
+    line_.state = next;
+  } else {
+    reject_sample();
+  }
+}
+
+[[gnu::noinline]] void Motion::reject_sample() {
+  failure_ =
+      "the trajectory plugin gave a setpoint that jumps, breaks a limit or is no number; "
+      "correct the plugin";
+  abort();
+  step_abort();
+}
+
+void Motion::step_abort() {
   const double time_s = std::min(++line_.cycles * period_s_, line_.duration_s);
   const pa_motion_state& from = line_.abort_from;
   const double velocity = from.velocity + from.acceleration * time_s;
-  return {from.position + 0.5 * (from.velocity + velocity) * time_s, velocity, from.acceleration};
+  line_.state = {from.position + 0.5 * (from.velocity + velocity) * time_s, velocity,
+                 from.acceleration};
 }
 
 // Written so that a NaN fails.
-bool Motion::is_lawful(const pa_motion_state& next, bool last) const {
+[[gnu::always_inline]] inline bool Motion::is_lawful(const pa_motion_state& next) const {
   const pa_motion_state& now = line_.state;
-  const double most_gained = line_.top_acceleration * period_s_;
   const double drift =
       next.position - now.position - 0.5 * (now.velocity + next.velocity) * period_s_;
-  const bool arrives =
-      line_.phase != Phase::travelling || std::abs(next.position - line_.goal) <= line_.slack;
-  return std::abs(drift) <= most_gained * period_s_ + line_.slack &&
-         std::abs(next.velocity - now.velocity) <= most_gained &&
+  return std::abs(drift) <= line_.most_drift &&
+         std::abs(next.velocity - now.velocity) <= line_.most_gained &&
          std::abs(next.velocity) <= line_.top_speed &&
          std::abs(next.acceleration) <= line_.top_acceleration && next.position >= line_.lowest &&
-         next.position <= line_.highest &&
-         (!last || (arrives && std::abs(next.velocity) <= most_gained));
+         next.position <= line_.highest;
+}
+
+bool Motion::is_lawful_end(const pa_motion_state& next) const {
+  return std::abs(next.velocity) <= line_.most_gained &&
+         (line_.phase != Phase::travelling || std::abs(next.position - line_.goal) <= slack());
 }
 
 void Motion::finish() {

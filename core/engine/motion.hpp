@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "core/engine/allowance.hpp"
 #include "core/engine/external_output.hpp"
 #include "core/engine/plugin_slot.hpp"
 #include "core/engine/point_queue.hpp"
@@ -26,8 +27,14 @@ class Motion {
   // Null unless its trajectory plugin takes points.
   [[nodiscard]] PointQueue* points() const { return points_; }
 
-  // A running move goes on under the new rules, unless they are refused.
-  Reason change_rules(const MotionRules& rules);
+  // A running move goes on under the new limits. Returns why they are refused, or null.
+  const char* change_limits(const pa_motion_limits& limits, double abort_deceleration,
+                            double speed_override);
+  // For the lines that start from now on.
+  void set_ends(std::optional<Position> min, std::optional<Position> max) {
+    rules_.min = min;
+    rules_.max = max;
+  }
 
   // Queues a line of this axis alone, or adds the axis to the line that `leader` has just queued.
   void queue(Position target, double speed_turns_s, Motion* leader = nullptr);
@@ -49,14 +56,12 @@ class Motion {
     imposed_ = moving;
   }
 
-  // Once a cycle. Gives a reason if the trajectory plugin failed; the line is then braking.
-  Reason advance() { return leader_ == this ? lead() : Reason{}; }
+  // Once a cycle. Says so if the trajectory plugin failed; the line is then braking.
+  const char* advance() { return leader_ == this ? lead() : nullptr; }
   // Once a cycle, after all axes have advanced, so that none takes two steps in one cycle.
-  void launch_queued() {
-    if (queued_.leader == this && make_way()) {
-      launch();
-    } else if (points_ != nullptr && leader_ == nullptr && points_->is_due()) {
-      begin_stream();
+  void prepare(Allowance& allowance) {
+    if (queued_.leader == this || line_.outdated || points_ != nullptr) [[unlikely]] {
+      launch_or_plan(allowance);
     }
   }
 
@@ -71,7 +76,7 @@ class Motion {
                    : has_points();
   }
   // It is braking because its points ran out.
-  [[nodiscard]] bool starved() const { return leader_ == this && line_.starved; }
+  [[nodiscard]] bool starved() const { return line_.starved && leader_ == this; }
   [[nodiscard]] bool has_company() const {
     return (driven_ && leader_->next_ != nullptr) ||
            (queued_.leader != nullptr && queued_.leader->queued_.next != nullptr);
@@ -79,11 +84,11 @@ class Motion {
   // How far this axis alone needs to stop normally.
   [[nodiscard]] double stopping_turns(double speed) const;
   [[nodiscard]] bool stopping() const {
-    return driven_ && queued_.leader == nullptr && leader_->line_.phase != Phase::travelling;
+    return driven_ && queued_.leader == nullptr && leader_->line_.phase > Phase::travelling;
   }
 
  private:
-  enum class Phase : uint8_t { travelling, stopping, aborting };
+  enum class Phase : uint8_t { unplanned, travelling, stopping, aborting };
 
   struct Request {
     Motion* leader = nullptr;
@@ -99,8 +104,8 @@ class Motion {
     bool endless = false;
     bool streams = false;
     bool starved = false;
-    bool outdated = false;
-    bool due_for_plan = false;
+    bool outdated = false;  // It needs a plan.
+
     Bound<pa_trajectory_v1> planner;
     pa_motion_state state{};
     pa_motion_state abort_from{};
@@ -108,29 +113,42 @@ class Motion {
     double goal_velocity = 0;
     double pace = 1;  // Of a stream: its own time for each second.
     double speed = 0;
+    double deceleration = 0;
+    double jerk = 0;
     double duration_s = 0;
     double cycles = 0;
+    double plain_until_s = 0;  // Until then, a step needs nothing but a sample.
     // What the planner must keep to.
     double lowest = 0;
     double highest = 0;
     double top_speed = 0;
     double top_acceleration = 0;
-    double slack = 0;
+    double most_gained = 0;  // In a cycle, like the next.
+    double most_drift = 0;
   };
 
-  Reason lead();
+  const char* lead();
+  const char* lead_with_care();
+  void move_members();
+  void reject_sample();
+  void launch_or_plan(Allowance& allowance);
   void cancel_queued();
-  bool make_way();
+  bool make_way(Allowance& allowance);
+  void begin_line(const pa_motion_state& from, double speed);
   void launch();
   void plan(Phase phase);
   void watch_plan(const pa_motion_limits& limits);
   void abort();
   void brake(Braking braking);
-  [[nodiscard]] MotionRules combined_rules() const;
+  [[nodiscard]] pa_motion_limits combined_limits() const;
   void find_room();
-  [[nodiscard]] bool can_stop_in_room() const;
-  [[nodiscard]] pa_motion_state next_state();
-  [[nodiscard]] bool is_lawful(const pa_motion_state& next, bool last) const;
+  [[nodiscard]] bool can_stop_in_room(double deceleration, double most_jerk) const;
+  void step_line();
+  void step_abort();
+  [[nodiscard]] bool is_lawful(const pa_motion_state& next) const;
+  [[nodiscard]] bool is_lawful_end(const pa_motion_state& next) const;
+  // For rounding, in a position.
+  [[nodiscard]] double slack() const { return 1e-9 + 1e-15 * std::abs(line_.goal); }
   void finish();
   [[nodiscard]] bool has_points() const { return points_ != nullptr && points_->count() > 0; }
 
@@ -152,13 +170,14 @@ class Motion {
   Motion* next_ = nullptr;
   bool driven_ = false;
   bool imposed_ = false;
+  uint8_t deferred_cycles_ = 0;
   Position origin_ = 0;
   Position end_ = 0;
   double share_ = 0;
 
   Request queued_;
   Line line_;
-  Reason failure_{};
+  const char* failure_ = nullptr;
 };
 
 }  // namespace polyaxis

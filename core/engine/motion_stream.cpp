@@ -8,8 +8,9 @@ void Motion::begin_stream() {
   driven_ = true;
   origin_ = setpoint_.position;
   share_ = 1;
-  line_ = {
-      .streams = true, .planner = trajectory_, .pace = rules_.speed_override, .speed = kInfinity};
+  begin_line({}, kInfinity);
+  line_.streams = true;
+  line_.pace = rules_.speed_override;
   find_room();
   watch_plan(rules_.limits);
   head_for_next_point();
@@ -21,13 +22,13 @@ void Motion::head_for_next_point() {
   end_ = point.position;
   line_.goal = to_turns(distance(origin_, end_));
   line_.goal_velocity = point.velocity_turns_s;
-  line_.slack = 1e-9 + 1e-15 * std::abs(line_.goal);
+  line_.most_drift = line_.most_gained * period_s_ + slack();
   // Points need not fall on cycles, so what is left of this one carries over.
   line_.cycles -= line_.duration_s / period_s_;
   const pa_plan request{from, line_.goal, line_.goal_velocity, rules_.limits, point.duration_s};
   line_.duration_s = line_.planner.call<&pa_trajectory_v1::plan>(&request);
   if (line_.duration_s != point.duration_s) {
-    failure_ = {"the trajectory plugin did not keep to a point's time; correct the plugin"};
+    failure_ = "the trajectory plugin did not keep to a point's time; correct the plugin";
     abort();
   }
 }

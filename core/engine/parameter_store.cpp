@@ -134,10 +134,10 @@ void ParameterStore::apply(SetupContext& context, std::span<const uint8_t> paylo
     changes_[count++] = {entry, value};
   }
   const Entry* blamed = nullptr;
-  if (const Verdict verdict = write_together(changes_.first(count), blamed); !verdict.accepted()) {
+  if (const Refusal refusal = write_together(changes_.first(count), blamed)) {
     internal::TextWriter text(buffer);
     text << "do not fit the machine file, at " << blamed->name << ": ";
-    explain(verdict.reason, "the axis", blamed->axis_unit, text);
+    explain(refusal->reason, "the axis", blamed->axis_unit, text);
     give_up(context, (text << ". Change the file back, or move them away").view());
   }
 }

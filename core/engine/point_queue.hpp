@@ -41,7 +41,7 @@ class PointQueue {
   // Before the first point of a stream.
   void begin_at(Position position) { last_ = {position}; }
 
-  [[nodiscard]] Verdict may_add(const Point& point, const MotionRules& rules,
+  [[nodiscard]] Refusal may_add(const Point& point, const MotionRules& rules,
                                 double units_per_turn) const {
     constexpr double kRounding = 1 + 1e-6;
     if (full()) {
@@ -76,7 +76,7 @@ class PointQueue {
             excess * units_per_turn);
       }
     }
-    return {};
+    return std::nullopt;
   }
 
   void add(const Point& point) {

@@ -22,7 +22,8 @@ class Ring {
         written_.load(std::memory_order_relaxed) - read_.load(std::memory_order_acquire);
     return static_cast<uint32_t>(items_.size()) - held;
   }
-  void stage(uint32_t offset, const T& item) { at(written_, offset) = item; }
+  [[nodiscard]] T& staged(uint32_t offset) { return at(written_, offset); }
+  void stage(uint32_t offset, const T& item) { staged(offset) = item; }
   void publish(uint32_t count) { step(written_, count); }
   bool push(const T& item) {
     if (room() == 0) {
@@ -47,7 +48,7 @@ class Ring {
   [[nodiscard]] uint32_t size() const {
     return written_.load(std::memory_order_acquire) - read_.load(std::memory_order_relaxed);
   }
-  [[nodiscard]] const T& peek(uint32_t offset) { return at(read_, offset); }
+  [[nodiscard]] T& peek(uint32_t offset) { return at(read_, offset); }
   void consume(uint32_t count) { step(read_, count); }
   bool pop(T& item) {
     if (size() == 0) {
@@ -71,13 +72,14 @@ class Ring {
   using Cursor = std::atomic<uint32_t>;
 
   T& at(const Cursor& cursor, uint32_t offset) {
-    return items_[(cursor.load(std::memory_order_relaxed) + offset) & (items_.size() - 1)];
+    return items_[(cursor.load(std::memory_order_relaxed) + offset) & mask_];
   }
   static void step(Cursor& cursor, uint32_t count) {
     cursor.store(cursor.load(std::memory_order_relaxed) + count, std::memory_order_release);
   }
 
   std::span<T> items_;
+  uint32_t mask_ = static_cast<uint32_t>(items_.size() - 1);
   Cursor written_ = 0;
   Cursor read_ = 0;
 };

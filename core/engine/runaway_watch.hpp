@@ -16,9 +16,10 @@ class RunawayWatch {
     resolution_turns_ = resolution_turns;
   }
 
-  // `push` is the sign of the torque while that is near its limit, else 0.
+  // Once a cycle, one of these two. `push` is the sign of a torque that is near its limit.
+  void relax() { push_ = 0; }
   void observe(Position position, int push) {
-    if (push == 0 || push != push_) {
+    if (push != push_) {
       push_ = push;
       cycles_ = strikes_ = 0;
       start_ = position;

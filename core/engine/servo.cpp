@@ -1,7 +1,9 @@
 #include "core/engine/servo.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstring>
 
 namespace polyaxis {
 namespace {
@@ -9,6 +11,13 @@ namespace {
 // Dynamic braking ends once the current has been under this share of the peak for this long.
 constexpr float kStillCurrentShare = 0.01F;
 constexpr float kStillS = 0.05F;
+
+// Floats from +0 to 1 are in the order of their bits, which are quicker to compare.
+bool are_plainly_duties(const pa_commutation_output& output) {
+  const auto bits = std::bit_cast<std::array<uint32_t, 3>>(output.duty);
+  constexpr auto kOne = std::bit_cast<uint32_t>(1.0F);
+  return bits[0] <= kOne && bits[1] <= kOne && bits[2] <= kOne;
+}
 
 }  // namespace
 
@@ -35,7 +44,9 @@ Servo::Servo(const AxisTables& tables, const pa_bridge_v1& bridge, double period
       nm_per_amp_(static_cast<float>(tables.motor.number(schema::kTorqueConstant))),
       turns_s2_per_nm_(
           static_cast<float>(1 / (kRadiansPerTurn * tables.motor.number(schema::kInertia)))),
-      rated_a_(static_cast<float>(tables.motor.number(schema::kRatedCurrent))),
+      share_of_squares_(brushed_ ? 0.5F : 2.0F / 3),
+      rated_a2_(static_cast<float>(tables.motor.number(schema::kRatedCurrent) *
+                                   tables.motor.number(schema::kRatedCurrent))),
       rated_peak_a_(static_cast<float>(tables.motor.number(schema::kPeakCurrent))),
       period_s_(static_cast<float>(period_s)),
       phased_(brushed_) {}
@@ -53,29 +64,40 @@ void Servo::reset_loops() {
 
 void Servo::switch_off(bool dynamic_braking) {
   bridge_.switch_off(bridge_.self);
-  torque_nm_ = current_a_ = duty_ = 0;
+  input_.torque_nm = 0;
+  output_ = {};
   braking_cycles_ = dynamic_braking ? static_cast<uint32_t>(kStillS / period_s_) + 3 : 0;
 }
 
 bool Servo::sample() {
   bridge_.sample(bridge_.self, &measured_);
   if (has_halls_) {
-    halls.sample();
+    sample_halls();
   }
   const float* const phase_a = measured_.phase_current_a;
   const float squares = phase_a[0] * phase_a[0] + phase_a[1] * phase_a[1] + phase_a[2] * phase_a[2];
-  const float square = squares * (brushed_ ? 0.5F : 2.0F / 3);
-  if (measured_.tripped != 0 || !std::isfinite(square)) {
+  const float square = squares * share_of_squares_;
+  if (measured_.tripped != 0 || !(square < 1e30F)) [[unlikely]] {
     return true;
   }
-  largest_phase_a_ = std::max({std::abs(phase_a[0]), std::abs(phase_a[1]), std::abs(phase_a[2])});
   total_current_a_ = std::sqrt(square);
-  heat_a2_s_ =
-      std::max(heat_a2_s_ + static_cast<double>((square - rated_a_ * rated_a_) * period_s_), 0.0);
-  if (braking_cycles_ > 0) {
+  const double heat_a2_s = heat_a2_s_ + static_cast<double>((square - rated_a2_) * period_s_);
+  heat_a2_s_ = 0.5 * (heat_a2_s + std::abs(heat_a2_s));  // No less than 0.
+  if (braking_cycles_ > 0) [[unlikely]] {
     brake_dynamically();
   }
   return false;
+}
+
+void Servo::sample_halls() {
+  halls.sample();
+  input_.hall_angle = halls.angle();
+  input_.flags = halls.valid() ? uint32_t{PA_COMMUTATION_HALLS_VALID} : 0U;
+}
+
+float Servo::largest_phase_a() const {
+  const float* const phase_a = measured_.phase_current_a;
+  return std::max({std::abs(phase_a[0]), std::abs(phase_a[1]), std::abs(phase_a[2])});
 }
 
 // The three low switches short the windings. That needs no encoder; they open whenever the current
@@ -92,64 +114,86 @@ void Servo::brake_dynamically() {
   }
 }
 
-Trouble Servo::regulate(const Demand& demand, Position position, float velocity_turns_s) {
+const Trouble* Servo::regulate(const Demand& demand, Position position, float velocity_turns_s) {
   const pa_regulator_input input{demand.error_turns * kRadiansPerTurnF,
                                  velocity_turns_s * kRadiansPerTurnF,
                                  demand.setpoint.velocity * kRadiansPerTurnF,
                                  demand.setpoint.acceleration * kRadiansPerTurnF,
                                  std::min(torque_limit_nm_, demand.torque_limit_nm),
                                  demand.mode == ControlMode::position ? 1U : 0U};
-  const float wanted_nm = regulator_.call<&pa_regulator_v1::step>(&input);
-  if (!std::isfinite(wanted_nm)) {
-    return {
-        Fault::bad_output,
-        {"the regulator asked for {value} Nm; check its gains, or correct the plugin", wanted_nm}};
-  }
-  torque_nm_ = limited(wanted_nm, input.torque_limit_nm);
-  return commutate(static_cast<Angle>(position) * pole_pairs_ + phase_offset_,
-                   input.velocity_rad_s * static_cast<float>(pole_pairs_), 0);
-}
-
-Trouble Servo::force(Angle angle, float current_a) {
-  if (!(std::abs(current_a) <= rated_peak_a_)) {
-    return {Fault::bad_output,
-            {"phasing asked for {value} A, over motor.peak_current, {limit} A; correct the plugin",
-             current_a, rated_peak_a_}};
-  }
-  return commutate(angle, 0, current_a, PA_COMMUTATION_FORCED);
-}
-
-Trouble Servo::commutate(Angle angle, float electrical_rad_s, float direct_current_a,
-                         uint32_t flags) {
-  const float* const phase_a = measured_.phase_current_a;
-  const pa_commutation_input input{
-      {phase_a[order_[0]], phase_a[order_[1]], phase_a[order_[2]]},
-      measured_.bus_voltage_v,
-      angle,
-      electrical_rad_s,
-      torque_nm_,
-      direct_current_a,
-      halls.angle(),
-      flags | (halls.valid() ? uint32_t{PA_COMMUTATION_HALLS_VALID} : 0U)};
-  pa_commutation_output output{};
-  commutation_.call<&pa_commutation_v1::step>(&input, &output);
-  if (output.failure != nullptr) {
-    return {Fault::phasing, {output.failure}};
-  }
-  std::array<float, 3> duties{};
-  for (size_t phase = 0; phase < duties.size(); ++phase) {
-    const float duty = output.duty[phase];
-    if (!(duty >= 0 && duty <= 1)) {
-      return {Fault::bad_output,
-              {"the commutation gave a duty of {value}, outside 0 to 1; correct the plugin", duty}};
+  input_.electrical_angle = static_cast<Angle>(position) * pole_pairs_ + phase_offset_;
+  input_.electrical_velocity_rad_s = input.velocity_rad_s * static_cast<float>(pole_pairs_);
+  float torque_nm = regulator_.call<&pa_regulator_v1::step>(&input);
+  if (!(std::abs(torque_nm) <= input.torque_limit_nm)) [[unlikely]] {
+    if (!std::isfinite(torque_nm)) {
+      return report(Fault::bad_output,
+                    "the regulator asked for {value} Nm; check its gains, or correct the plugin",
+                    torque_nm);
     }
-    duties[order_[phase]] = duty;
+    torque_nm = limited(torque_nm, input.torque_limit_nm);
   }
-  bridge_.drive(bridge_.self, duties.data());
-  duty_ = duties[0];
-  current_a_ = output.torque_current_a;
-  highest_current_a_ = std::max(highest_current_a_, std::abs(current_a_));
-  return {};
+  input_.torque_nm = torque_nm;
+  return commutate();
+}
+
+const Trouble* Servo::force(Angle angle, float current_a) {
+  if (!(std::abs(current_a) <= rated_peak_a_)) {
+    return report(
+        Fault::bad_output,
+        "phasing asked for {value} A, over motor.peak_current, {limit} A; correct the plugin",
+        current_a, rated_peak_a_);
+  }
+  input_.electrical_angle = angle;
+  input_.electrical_velocity_rad_s = 0;
+  input_.direct_current_a = current_a;
+  input_.flags |= PA_COMMUTATION_FORCED;
+  const Trouble* const trouble = commutate();
+  input_.direct_current_a = 0;
+  input_.flags &= ~uint32_t{PA_COMMUTATION_FORCED};
+  return trouble;
+}
+
+[[gnu::always_inline]] inline const Trouble* Servo::commutate() {
+  std::memcpy(input_.phase_current_a, measured_.phase_current_a, sizeof(input_.phase_current_a));
+  input_.bus_voltage_v = measured_.bus_voltage_v;
+  if (!is_straight_) [[unlikely]] {
+    for (size_t phase = 0; phase < 3; ++phase) {
+      input_.phase_current_a[phase] = measured_.phase_current_a[order_[phase]];
+    }
+  }
+  commutation_.call<&pa_commutation_v1::step>(&input_, &output_);
+  if (output_.failure != nullptr || !are_plainly_duties(output_) || !is_straight_) [[unlikely]] {
+    if (const Trouble* const trouble = check_and_order_duties()) {
+      return trouble;
+    }
+  }
+  if (std::abs(current_a()) > highest_current_a_) [[unlikely]] {
+    highest_current_a_ = std::abs(current_a());
+  }
+  bridge_.drive(bridge_.self, output_.duty);
+  return nullptr;
+}
+
+[[gnu::noinline]] const Trouble* Servo::check_and_order_duties() {
+  if (output_.failure != nullptr) {
+    return report(Fault::phasing, output_.failure);
+  }
+  const std::array duties{output_.duty[0], output_.duty[1], output_.duty[2]};
+  for (size_t phase = 0; phase < 3; ++phase) {
+    if (!(duties[phase] >= 0 && duties[phase] <= 1)) {
+      return report(Fault::bad_output,
+                    "the commutation gave a duty of {value}, outside 0 to 1; correct the plugin",
+                    duties[phase]);
+    }
+    output_.duty[order_[phase]] = duties[phase];
+  }
+  return nullptr;
+}
+
+[[gnu::noinline]] const Trouble* Servo::report(Fault fault, const char* text, float value,
+                                               float limit) {
+  trouble_ = {fault, {text, value, limit}};
+  return &trouble_;
 }
 
 }  // namespace polyaxis

@@ -50,33 +50,36 @@ class Servo {
   void limit_current(double current_a) {
     torque_limit_nm_ = static_cast<float>(current_a) * nm_per_amp_;
   }
-  void map_phases(PhaseOrder order) { order_ = order; }
+  void map_phases(PhaseOrder order) {
+    order_ = order;
+    is_straight_ = order == kPhaseOrders[0];
+  }
   void assume_phase(Angle offset) { phase_offset_ = offset; }
   void set_phase(Angle offset);
   void forget_phase() { phased_ = brushed_; }
   void reset_loops();
   // Takes over from the present torque, when the mode changes.
-  void hand_over() { regulator_.call<&pa_regulator_v1::reset>(torque_nm_); }
+  void hand_over() { regulator_.call<&pa_regulator_v1::reset>(torque_nm()); }
   void switch_off(bool dynamic_braking);
 
   // Reads the bridge at the start of the cycle. Returns whether it has cut itself off.
   bool sample();
-  Trouble regulate(const Demand& demand, Position position, float velocity_turns_s);
-  // For phasing: drives a current along a fixed angle.
-  Trouble force(Angle angle, float current_a);
+  // Both return what went wrong, or null. The second, for phasing, drives a current along an angle.
+  const Trouble* regulate(const Demand& demand, Position position, float velocity_turns_s);
+  const Trouble* force(Angle angle, float current_a);
 
   [[nodiscard]] bool phased() const { return phased_; }
   [[nodiscard]] Angle phase_offset() const { return phase_offset_; }
-  [[nodiscard]] float torque_nm() const { return torque_nm_; }
+  [[nodiscard]] float torque_nm() const { return input_.torque_nm; }
   [[nodiscard]] float torque_limit_nm() const { return torque_limit_nm_; }
   [[nodiscard]] float nm_per_amp() const { return nm_per_amp_; }
-  [[nodiscard]] float current_a() const { return current_a_; }
+  [[nodiscard]] float current_a() const { return output_.torque_current_a; }
   [[nodiscard]] float peak_current_a() const { return highest_current_a_; }
-  [[nodiscard]] float duty() const { return duty_; }
-  [[nodiscard]] float expected_turns_s2() const { return torque_nm_ * turns_s2_per_nm_; }
+  [[nodiscard]] float duty() const { return output_.duty[0]; }
+  [[nodiscard]] float expected_turns_s2() const { return torque_nm() * turns_s2_per_nm_; }
   [[nodiscard]] bool braking() const { return braking_cycles_ > 0; }
 
-  [[nodiscard]] float largest_phase_a() const { return largest_phase_a_; }
+  [[nodiscard]] float largest_phase_a() const;
   // Of all phases together.
   [[nodiscard]] float total_current_a() const { return total_current_a_; }
   [[nodiscard]] float heat_a2_s() const { return static_cast<float>(heat_a2_s_); }
@@ -86,8 +89,10 @@ class Servo {
   HallSensors halls;
 
  private:
-  Trouble commutate(Angle angle, float electrical_rad_s, float direct_current_a,
-                    uint32_t flags = 0);
+  const Trouble* commutate();
+  const Trouble* check_and_order_duties();
+  void sample_halls();
+  const Trouble* report(Fault fault, const char* text, float value = 0, float limit = 0);
   void brake_dynamically();
 
   const pa_bridge_v1& bridge_;
@@ -98,23 +103,24 @@ class Servo {
   uint32_t pole_pairs_;
   float nm_per_amp_;
   float turns_s2_per_nm_;
-  float rated_a_;
+  float share_of_squares_;  // That makes the total current.
+  float rated_a2_;
   float rated_peak_a_;
   float period_s_;
   float torque_limit_nm_ = 0;
   PhaseOrder order_{0, 1, 2};
+  bool is_straight_ = true;
 
   bool phased_;
   Angle phase_offset_ = 0;
   pa_bridge_sample measured_{};
-  float torque_nm_ = 0;
-  float current_a_ = 0;
+  pa_commutation_input input_{};
+  pa_commutation_output output_{};
   float highest_current_a_ = 0;
-  float duty_ = 0;
-  float largest_phase_a_ = 0;
   float total_current_a_ = 0;
   double heat_a2_s_ = 0;
   uint32_t braking_cycles_ = 0;
+  Trouble trouble_;
 };
 
 }  // namespace polyaxis

@@ -51,10 +51,10 @@ void check_points(const CsvTable& table, const Machine& machine, const std::stri
              fmt::format("is {:g} s after the row before; let time run forward, by {:g} s or more",
                          point.duration_s, 2 * period_s));
     }
-    if (const Verdict verdict = queue.may_add(point, rules, units); !verdict.accepted()) {
+    if (const Refusal refusal = queue.may_add(point, rules, units)) {
       std::array<char, 384> buffer{};
       internal::TextWriter words(buffer);
-      explain(verdict.reason, axis, entry(".position")->axis_unit, words);
+      explain(refusal->reason, axis, entry(".position")->axis_unit, words);
       refuse(kPositionColumn, words.view());
     }
     queue.add(point);

@@ -20,7 +20,8 @@ struct Bench {
 
   bool feed(Encoder::Sample sample) {
     encoder.next = sample;
-    return feedback.update(0).text == nullptr;
+    feedback.update(0);
+    return feedback.take_loss().text == nullptr;
   }
   [[nodiscard]] double counts() const {
     return to_turns(feedback.position()) * static_cast<double>(encoder.info.counts_per_rev);

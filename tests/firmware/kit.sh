@@ -12,6 +12,17 @@ cat size.txt
   cat <<'JOB'
 set m1.limits.max 100
 enable all
+jog m1=10 m2=-10
+wait 30 ms
+set m2.limits.acceleration 450
+start m1=90
+start m2=-20
+try set m1.limits.deceleration 0.001
+set m1.regulator.notch 2000
+get m1.position
+stop all
+jog m1=10 m2=-10
+wait 30 ms
 start m1=100 m2=-50
 wait 0.1 s
 try set m1.limits.deceleration 0.001
@@ -29,7 +40,5 @@ expect m1.fault following_error
 reset all
 JOB
 } | "$emulator" "$machine" firmware.bin --script - | tee figures
-# The goal of 3,000 is not met: see docs/rzt1.md. Until it is, the count may at least not grow.
 worst=$(figure worst_cycle_instructions figures)
-echo "the worst interrupt takes $worst instructions; the goal is 3000"
-((worst <= 5600)) || fail "the worst interrupt has grown past 5600 instructions"
+((worst <= 3000)) || fail "the worst interrupt takes $worst instructions, over 3000"

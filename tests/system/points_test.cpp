@@ -99,18 +99,30 @@ TEST_CASE("seeded streams keep the limits, whichever points are refused, and end
     }
   });
   rig.run("enable a0");
+  double position = 0;
+  int taken = 0;
   for (int stream = 0; stream < 30; ++stream) {
-    for (int taken = 0; taken < 10;) {
-      const double velocity = taken == 9 ? 0 : random.between(-110, 110);
-      const std::string point = fmt::format("point a0 {}, {}, {}", random.between(-21, 21),
-                                            velocity, random.decades(0.02, 1));
-      taken += rig.attempt(point).empty() ? 1 : 0;
+    double velocity = 0;
+    for (int tried = 0; tried < 12; ++tried) {
+      const double time_s = random.decades(0.05, 0.3);
+      const double next = velocity + time_s * random.between(-550, 550);
+      const double place = position + time_s * ((velocity + next) / 2 + random.between(-1, 1));
+      if (rig.attempt(fmt::format("point a0 {}, {}, {}", place, next, time_s)).empty()) {
+        position = place;
+        velocity = next;
+        ++taken;
+      }
     }
+    // Whatever was taken has left room for the hardest stop.
+    const double stop_s = std::max(std::abs(velocity) / 500, 0.002);
+    position += velocity * stop_s / 2;
+    rig.run(fmt::format("point a0 {}, 0, {}", position, stop_s));
     rig.run(fmt::format("set a0.speed_override {}\nwait a0\nexpect a0.at_target true",
                         stream % 2 == 0 ? random.between(0.2, 1) : 1));
-    CHECK(rig["sim.a0.position"] == Near{rig["a0.target"], 0.0025});
+    CHECK(rig["sim.a0.position"] == Near{position, 0.0025});
   }
-  CHECK(peaks[0] == Near{19.5, 0.5 + 1e-6});
+  CHECK(taken == Near{180, 120});
+  CHECK(peaks[0] == Near{19, 1 + 1e-6});
   CHECK(peaks[1] == Near{95, 5 + 1e-3});
   CHECK(peaks[2] == Near{490, 10 + 0.01});
 }

@@ -6,9 +6,10 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_SOURCE_DIR}")
 if(CMAKE_CROSSCOMPILING)
-  # Tuned for the R4, GCC calls memset for every small struct that it clears. The instruction set stays
-  # the R4's.
-  set(speed -O3 -flto -mtune=cortex-a15 -ffp-contract=off -fno-math-errno)
+  # The cycle's rare cases are better branched round than executed conditionally; and with few
+  # registers, early scheduling only spills them.
+  set(speed -O3 -flto -fno-if-conversion -fno-if-conversion2 -fno-schedule-insns
+      -ffp-contract=off -fno-math-errno)
   add_compile_options(${speed} -g)
   add_link_options(${speed})
 else()

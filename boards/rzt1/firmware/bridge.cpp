@@ -31,6 +31,9 @@ Bridge::Bridge(const Wiring& wiring, const Connection& connection, const PwmChan
            [](void* self, const float* duty) { instance<Bridge>(self).drive(duty); },
            [](void* self) { instance<Bridge>(self).switch_off(); }},
       pwm_(pwm),
+      half_period_ticks_(static_cast<float>(pwm.half_period_ticks)),
+      lowest_compare_(pwm.dead_ticks + 1),
+      compare_span_(pwm.half_period_ticks - 1 - lowest_compare_),
       fault_register_(kPoe + 4U * pwm.number),
       converter_(0xA008'C000 + 0x400U * pwm.number),
       amps_per_count_(static_cast<float>(wiring.values().number(kAmpsPerCount))),
@@ -100,11 +103,12 @@ void Bridge::calibrate() {
 }
 
 void Bridge::drive(const float* duty) {
-  const auto half_period = static_cast<float>(pwm_.half_period_ticks);
   for (uint32_t phase = 0; phase < 3; ++phase) {
-    const auto compare = static_cast<uint32_t>(half_period * (1 - duty[phase]));
-    at<uint16_t>(pwm_.compare_buffers[phase]) =
-        static_cast<uint16_t>(std::clamp(compare, pwm_.dead_ticks + 1, pwm_.half_period_ticks - 1));
+    auto compare = static_cast<uint32_t>(half_period_ticks_ - half_period_ticks_ * duty[phase]);
+    if (compare - lowest_compare_ > compare_span_) [[unlikely]] {
+      compare = std::clamp(compare, lowest_compare_, lowest_compare_ + compare_span_);
+    }
+    at<uint16_t>(pwm_.compare_buffers[phase]) = static_cast<uint16_t>(compare);
   }
   if (!on_ && zero_samples_ == kZeroSamples) {
     on_ = true;

@@ -26,6 +26,9 @@ class Bridge {
   void drive(const float* duty);
 
   PwmChannel pwm_;
+  float half_period_ticks_;
+  uint32_t lowest_compare_;
+  uint32_t compare_span_;
   uintptr_t fault_register_;
   uintptr_t converter_;
   uintptr_t results_;

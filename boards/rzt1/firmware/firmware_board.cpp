@@ -29,6 +29,9 @@ const void* FirmwareBoard::open_port(const PortRequest& request, internal::TextW
       return &arena.make<PhaseCounter>(wiring, *connection).port;
     case Unit::serial:
       serials[channel] = &arena.make<Serial>(arena, *connection);
+      if (serials[channel]->needs_pump()) {
+        pumped_.add(arena, serials[channel]);
+      }
       return &serials[channel]->port;
     case Unit::step_timer:
       step_outputs[channel] = &arena.make<StepOutput>(arena, wiring, *connection);
@@ -58,15 +61,21 @@ void FirmwareBoard::start() {
 }
 
 void FirmwareBoard::begin_cycle() {
-  for (StepOutput* const output : step_outputs) {
-    if (output != nullptr) {
-      output->find_window();
-    }
+  if (step_outputs[0] != nullptr) {
+    step_outputs[0]->find_window();
   }
-  for (Serial* const serial : serials) {
-    if (serial != nullptr) {
-      serial->pump();
-    }
+  if (step_outputs[1] != nullptr) {
+    step_outputs[1]->find_window();
+  }
+  for (Serial* const serial : pumped_) {
+    serial->pump_in();
+  }
+}
+
+void FirmwareBoard::poll() {
+  watchdog.note_main_loop();
+  for (Serial* const serial : pumped_) {
+    serial->pump_out();
   }
 }
 

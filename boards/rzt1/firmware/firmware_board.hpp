@@ -23,6 +23,8 @@ class FirmwareBoard final : public Board {
 
   // Arms the protections, and then starts the cycle's timer.
   void start();
+  // In the main loop.
+  void poll();
 
   Wiring wiring;
   Watchdog watchdog;
@@ -34,6 +36,7 @@ class FirmwareBoard final : public Board {
  private:
   Arena* arena_ = nullptr;
   List<OutputPin> outputs_;
+  List<Serial*> pumped_;
   PwmChannel gpt_{};
   std::array<Bridge*, 2> bridges_{};
 };

@@ -65,8 +65,8 @@ void on_spi_byte() { the_board->spi->take_byte(); }
   board.start();
   allow_interrupts();
   for (;;) {
-    board.watchdog.note_main_loop();
     machine.poll();
+    board.poll();
     wait_for_interrupt();
   }
 }

@@ -26,8 +26,8 @@ constexpr uint32_t kTransmitFlags = 0x60;
 constexpr uint32_t kFifoBytes = 16;
 constexpr size_t kRingBytes = 1024;
 
-// A few bytes a cycle keep up with 800 kbit/s, and keep the worst cycle short.
-constexpr uint32_t kSentPerCycle = 4;
+// A few bytes a cycle keep up with 800 kbit/s, and hold interrupts only briefly.
+constexpr uint32_t kSentAtOnce = 4;
 
 }  // namespace
 
@@ -78,7 +78,7 @@ bool Serial::configure(const pa_serial_format& format) {
   return true;
 }
 
-uint32_t Serial::write_fifo(std::span<const uint8_t> bytes) {
+[[gnu::always_inline]] inline uint32_t Serial::write_fifo(std::span<const uint8_t> bytes) {
   const uint32_t room = kFifoBytes - (at<uint16_t>(base_ + kFdr) >> 8U & 0x1FU);
   const uint32_t count = std::min(static_cast<uint32_t>(bytes.size()), room);
   if (count == 0) {
@@ -110,14 +110,19 @@ void Serial::release_line() {
 uint32_t Serial::read_fifo(std::span<uint8_t> bytes) {
   const uint32_t waiting = at<uint16_t>(base_ + kFdr) & 0x1FU;
   const uint32_t count = std::min(static_cast<uint32_t>(bytes.size()), waiting);
+  const volatile uint8_t& data = at<uint8_t>(base_ + kFrdr);
   for (uint8_t& byte : bytes.first(count)) {
-    byte = at<uint8_t>(base_ + kFrdr);
+    byte = data;
   }
-  if (waiting == kFifoBytes) {
-    change_bits<uint16_t>(base_ + kLsr, 1,
-                          0);  // An overrun stops the receiver until it is cleared.
-  }
+  clear_overrun(waiting);
   return count;
+}
+
+// It stops the receiver until it is cleared.
+void Serial::clear_overrun(uint32_t waiting) {
+  if (waiting == kFifoBytes) [[unlikely]] {
+    change_bits<uint16_t>(base_ + kLsr, 1, 0);
+  }
 }
 
 uint32_t Serial::write(std::span<const uint8_t> bytes) {
@@ -128,19 +133,30 @@ uint32_t Serial::read(std::span<uint8_t> bytes) {
   return received_ ? received_->pop_some(bytes) : read_fifo(bytes);
 }
 
-void Serial::pump_rings() {
-  std::array<uint8_t, kFifoBytes> bytes;  // NOLINT(*-member-init): only what was written is read
-  if (const uint32_t count = read_fifo(bytes); count > 0) {
-    // Bytes that find no room are lost. A zero in the last place spoils what they were part of.
-    if (const uint32_t room = received_->room(); room > 0 && room <= count) {
-      bytes[room - 1] = 0;
-    }
-    received_->push_some({bytes.data(), count});
+void Serial::pump_in() {
+  const uint32_t waiting = at<uint16_t>(base_ + kFdr) & 0x1FU;
+  if (waiting == 0) [[likely]] {
+    return;
   }
-  if (const uint32_t count = std::min(to_send_->size(), kSentPerCycle); count > 0) {
-    for (uint32_t index = 0; index < count; ++index) {
-      bytes[index] = to_send_->peek(index);
+  // Bytes that find no room are lost. A zero in the last place spoils what they were part of.
+  const uint32_t room = received_->room();
+  for (uint32_t index = 0; index < waiting; ++index) {
+    const uint8_t byte = at<uint8_t>(base_ + kFrdr);
+    if (index < room) {
+      received_->stage(index, index + 1 < room ? byte : 0);
     }
+  }
+  received_->publish(std::min(waiting, room));
+  clear_overrun(waiting);
+}
+
+void Serial::pump_out() {
+  std::array<uint8_t, kSentAtOnce> bytes;  // NOLINT(*-member-init): only what was written is read
+  const uint32_t count = std::min(to_send_->size(), kSentAtOnce);
+  for (uint32_t index = 0; index < count; ++index) {
+    bytes[index] = to_send_->peek(index);
+  }
+  if (count > 0) {
     to_send_->consume(write_fifo({bytes.data(), count}));
   }
 }

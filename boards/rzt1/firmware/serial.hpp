@@ -11,17 +11,15 @@
 namespace polyaxis::rzt1 {
 
 // An axis works on the 16-byte FIFOs themselves, every cycle. A fieldbus may be busy for longer
-// than they last, so the cycle moves its bytes to and from rings.
+// than they last, so its bytes go through rings.
 class Serial {
  public:
   Serial(Arena& arena, const Connection& connection);
 
-  // In the cycle.
-  void pump() {
-    if (received_) {
-      pump_rings();
-    }
-  }
+  [[nodiscard]] bool needs_pump() const { return received_.has_value(); }
+  // If it does: the first in the cycle, the second in the main loop.
+  void pump_in();
+  void pump_out();
   // The handler of the transmit-end interrupt.
   void release_line();
 
@@ -33,7 +31,7 @@ class Serial {
   uint32_t read_fifo(std::span<uint8_t> bytes);
   uint32_t write(std::span<const uint8_t> bytes);
   uint32_t read(std::span<uint8_t> bytes);
-  void pump_rings();
+  void clear_overrun(uint32_t waiting);
 
   uintptr_t base_;
   std::optional<Pin> driver_enable_;

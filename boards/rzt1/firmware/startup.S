@@ -136,3 +136,44 @@ FUNCTION wait_for_interrupt
         dsb
         wfi
         bx      lr
+
+// The compiler clears and copies structs with these, and the small C library's go byte by byte.
+FUNCTION memset
+        mov     r12, r0
+        orr     r3, r0, r2
+        tst     r3, #3
+        bne     2f
+        and     r1, r1, #0xFF
+        orr     r1, r1, r1, lsl #8
+        orr     r1, r1, r1, lsl #16
+        mov     r3, r1
+1:      subs    r2, r2, #8
+        stmhs   r12!, {r1, r3}
+        bhi     1b
+        tst     r2, #4
+        strne   r1, [r12]
+        bx      lr
+2:      subs    r2, r2, #1
+        strbhs  r1, [r12], #1
+        bhi     2b
+        bx      lr
+
+FUNCTION memcpy
+        orr     r3, r0, r1
+        orr     r3, r3, r2
+        tst     r3, #3
+        push    {r0, lr}
+        bne     2f
+1:      subs    r2, r2, #8
+        ldmhs   r1!, {r3, r12}
+        stmhs   r0!, {r3, r12}
+        bhi     1b
+        tst     r2, #4
+        ldrne   r3, [r1]
+        strne   r3, [r0]
+        pop     {r0, pc}
+2:      subs    r2, r2, #1
+        ldrbhs  r3, [r1], #1
+        strbhs  r3, [r0], #1
+        bhi     2b
+        pop     {r0, pc}

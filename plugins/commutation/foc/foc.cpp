@@ -30,6 +30,7 @@ class ThreePhase : public Commutation {
       : winding_(setup),
         flux_wb_(static_cast<float>(setup.axis_number("motor.torque_constant") /
                                     (1.5 * setup.axis_number("motor.pole_pairs")))),
+        lead_per_rad_s_(winding_.period_s * (0x1.8p32F / kRadiansPerTurnF)),
         has_halls_(setup.axis_number("hall") > 0) {
     const std::array<const char*, 3> keys{"voltage_u", "voltage_v", "voltage_w"};
     for (size_t phase = 0; phase < keys.size(); ++phase) {
@@ -57,20 +58,42 @@ class ThreePhase : public Commutation {
     host_phase_v_ = {};
     host_voltage_v_ = 0;
     last_mode_ = mode_;
+    plain_ = mode_ == Mode::current;
   }
 
   Outputs step(const Inputs& in) {
+    const RotorVector current_a = to_rotor(in.phase_current_a, sin_cos(in.electrical_angle));
+    if (!plain_) [[unlikely]] {
+      return step_in_any_mode(in, current_a);
+    }
+    return modulate(regulate(in, current_a), current_a, std::max(in.bus_voltage_v, kLowestBusV),
+                    acting_angle(in));
+  }
+
+ private:
+  // The voltage acts from one period on, for one period.
+  [[nodiscard]] Angle acting_angle(const Inputs& in) const {
+    const float lead = limited(in.electrical_velocity_rad_s * lead_per_rad_s_, 0x1p31F - 128);
+    return in.electrical_angle + static_cast<Angle>(static_cast<int32_t>(lead));
+  }
+
+  [[gnu::always_inline]] Outputs modulate(RotorVector voltage_v, RotorVector current_a, float bus_v,
+                                          Angle angle) {
+    const float max_v = bus_v * winding_.max_modulation * kRootThird;
+    if (voltage_v.d * voltage_v.d + voltage_v.q * voltage_v.q > max_v * max_v) [[unlikely]] {
+      voltage_v = saturate(voltage_v, max_v, current_a);
+    }
+    voltage_v_ = voltage_v;
+    Outputs out{.duty = {}, .torque_current_a = current_a.q, .failure = nullptr};
+    to_duties({voltage_v.d / bus_v, voltage_v.q / bus_v}, sin_cos(angle), out.duty);
+    return out;
+  }
+
+  [[gnu::noinline]] Outputs step_in_any_mode(const Inputs& in, RotorVector current_a) {
     // Phasing needs its field where it asks for it.
     const bool forced = (in.flags & PA_COMMUTATION_FORCED) != 0;
     const Mode mode = forced && mode_ != Mode::current ? Mode::voltage : mode_;
-    const RotorVector current_a = to_rotor(in.phase_current_a, sin_cos(in.electrical_angle));
-    // Over a sector, six steps give 3/pi of their voltage in the wanted direction.
-    const float bus_v = std::max(in.bus_voltage_v, kLowestBusV) *
-                        (mode == Mode::six_step ? 6 / kRadiansPerTurnF : 1);
-    const float max_v = bus_v * winding_.max_modulation * kRootThird;
-    // The voltage acts from one period on, for one period.
-    Angle angle = in.electrical_angle + to_angle(in.electrical_velocity_rad_s * winding_.period_s *
-                                                 (1.5F / kRadiansPerTurnF));
+    const Angle angle = acting_angle(in);
     const bool is_new_mode = std::exchange(last_mode_, mode) != mode;
     if (is_new_mode) {
       hand_over(current_a, angle, forced);
@@ -84,38 +107,31 @@ class ThreePhase : public Commutation {
       // What the new mode would change at once, it changes over some milliseconds.
       carry_v_ = is_new_mode ? RotorVector{voltage_v_.d - voltage_v.d, voltage_v_.q - voltage_v.q}
                              : carry_v_;
-      if (carry_v_.d != 0 || carry_v_.q != 0) {
-        voltage_v = {voltage_v.d + carry_v_.d, voltage_v.q + carry_v_.q};
-        const float kept = std::abs(carry_v_.d) + std::abs(carry_v_.q) < 1e-4F
-                               ? 0
-                               : 1 - winding_.share_per_cycle / 100;
-        carry_v_ = {carry_v_.d * kept, carry_v_.q * kept};
-      }
+      voltage_v = {voltage_v.d + carry_v_.d, voltage_v.q + carry_v_.q};
+      const bool has_faded = std::abs(carry_v_.d) + std::abs(carry_v_.q) < 1e-4F;
+      const float kept = has_faded ? 0 : 1 - winding_.share_per_cycle / 100;
+      carry_v_ = {carry_v_.d * kept, carry_v_.q * kept};
+      plain_ = has_faded && mode_ == Mode::current;
     }
-    if (voltage_v.d * voltage_v.d + voltage_v.q * voltage_v.q > max_v * max_v) {
-      voltage_v = saturate(voltage_v, max_v, current_a);
-    }
-    voltage_v_ = voltage_v;
 
-    Outputs out{.duty = {}, .torque_current_a = current_a.q, .failure = nullptr};
-    if (mode == Mode::six_step) {
-      angle = in.hall_angle;
-      out.failure = (in.flags & PA_COMMUTATION_HALLS_VALID) != 0
-                        ? nullptr
-                        : "its Hall sensors all read alike; check their cable and their supply";
+    const float bus_v = std::max(in.bus_voltage_v, kLowestBusV);
+    const bool by_halls = mode == Mode::six_step;
+    // Over a sector, six steps give 3/pi of their voltage in the wanted direction.
+    Outputs out = modulate(voltage_v, current_a, by_halls ? bus_v * (6 / kRadiansPerTurnF) : bus_v,
+                           by_halls ? in.hall_angle : angle);
+    if (by_halls && (in.flags & PA_COMMUTATION_HALLS_VALID) == 0) {
+      out.failure = "its Hall sensors all read alike; check their cable and their supply";
     }
-    const float per_bus = 1 / bus_v;
-    to_duties({voltage_v.d * per_bus, voltage_v.q * per_bus}, sin_cos(angle), out.duty);
     return out;
   }
 
- private:
   Reason choose_mode(const Settings& settings) {
     const auto mode = static_cast<Mode>(settings.integer(mode_setting({})));
     if (mode == Mode::six_step && !has_halls_) {
       return {"six-step needs Hall sensors; give the axis a hall table"};
     }
     mode_ = mode;
+    plain_ = plain_ && mode == Mode::current;
     return {};
   }
 
@@ -188,7 +204,9 @@ class ThreePhase : public Commutation {
 
   Winding winding_;
   float flux_wb_;
+  float lead_per_rad_s_;
   bool has_halls_;
+  bool plain_ = false;  // In the mode current, with nothing left of another.
   Mode mode_ = Mode::current;
   Mode last_mode_ = Mode::current;
   RotorVector integral_v_;

@@ -2,7 +2,7 @@
 // axis equals the peak phase current.
 #pragma once
 
-#include <algorithm>
+#include <cmath>
 
 #include "polyaxis/maths.hpp"
 
@@ -28,12 +28,15 @@ inline RotorVector to_rotor(const float* phases, SinCos angle) {
 inline void to_duties(RotorVector bus_fraction, SinCos angle, float* duty) {
   const float a = bus_fraction.d * angle.cos - bus_fraction.q * angle.sin;
   const float beta = bus_fraction.d * angle.sin + bus_fraction.q * angle.cos;
-  const float b = kHalfRootThree * beta - 0.5F * a;
-  const float c = -a - b;
-  const float centre = 0.5F - 0.5F * (std::max({a, b, c}) + std::min({a, b, c}));
-  duty[0] = a + centre;
-  duty[1] = b + centre;
-  duty[2] = c + centre;
+  // From the mean of the other two phases, those are at plus and minus `across`.
+  const float along = 1.5F * a;
+  const float across = kHalfRootThree * beta;
+  const float spread = std::abs(across);
+  const float median = 0.5F * (std::abs(along + spread) - std::abs(along - spread));
+  const float centre = 0.5F - 0.5F * (along - median);
+  duty[0] = centre + along;
+  duty[1] = centre + across;
+  duty[2] = centre - across;
 }
 
 }  // namespace polyaxis::commutations

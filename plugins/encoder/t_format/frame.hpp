@@ -36,11 +36,14 @@ class Reply {
 
   // The CRC's polynomial is x^8 + 1, so a good frame XORs to zero.
   [[nodiscard]] bool is_intact(Request request) const {
-    uint8_t sum = 0;
-    for (const uint8_t byte : bytes_) {
-      sum ^= byte;
+    if (bytes_.size() != request.reply_size) {
+      return false;
     }
-    return bytes_.size() == request.reply_size && bytes_[0] == request.control && sum == 0;
+    uint32_t sum = bytes_[0] ^ bytes_[1] ^ bytes_[2] ^ bytes_[3] ^ bytes_[4] ^ bytes_[5];
+    if (bytes_.size() == kReadAll.reply_size) {
+      sum ^= bytes_[6] ^ bytes_[7] ^ bytes_[8] ^ bytes_[9] ^ bytes_[10];
+    }
+    return bytes_[0] == request.control && sum == 0;
   }
 
   [[nodiscard]] uint8_t status() const { return bytes_[1]; }

@@ -64,7 +64,8 @@ class TFormat : public Encoder {
         period_ns_(setup.period_ns()),
         byte_ns_(static_cast<uint32_t>(10e9 / setup.number(kBaud))),
         pause_ns_(static_cast<uint32_t>(1e9 * setup.number(kReplyTimeout))),
-        startup_left_ns_(static_cast<int64_t>(1e9 * setup.number(kStartupTimeout))) {
+        startup_left_ns_(static_cast<int64_t>(1e9 * setup.number(kStartupTimeout))),
+        all_fits_(exchange_ns(kReadAll) <= period_ns_) {
     if (!line_.configure({.baud = static_cast<uint32_t>(setup.integer(kBaud))})) {
       setup.refuse(kBaud, "the port cannot run at {value} baud; choose a port that can",
                    setup.number(kBaud));
@@ -109,7 +110,7 @@ class TFormat : public Encoder {
       // Stray bytes would spoil the next frame too.
       static_cast<void>(line_.read(reply_));
     }
-    const bool read_all = angle_reads_left_ == 0 || exchange_ns(kReadAll) <= period_ns_;
+    const bool read_all = angle_reads_left_ == 0 || all_fits_;
     request_ = read_all ? kReadAll : kReadAngle;
     received_ = 0;
     waited_ns_ = 0;
@@ -145,7 +146,7 @@ class TFormat : public Encoder {
     }
     angle_ = reply.angle();
     // The encoder latches its position as the request ends.
-    return valid(signed_turn() * (int64_t{1} << angle_bits_) + angle_,
+    return valid(signed_turn() * (int32_t{1} << angle_bits_) + angle_,
                  waited_ns_ > byte_ns_ ? waited_ns_ - byte_ns_ : 0, flags_);
   }
 
@@ -183,6 +184,7 @@ class TFormat : public Encoder {
   uint32_t byte_ns_;
   uint32_t pause_ns_;
   int64_t startup_left_ns_;
+  bool all_fits_;
 
   Request request_{};
   std::array<uint8_t, 32> reply_{};

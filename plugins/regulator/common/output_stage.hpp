@@ -117,15 +117,21 @@ class OutputStage {
     bias_nm_ = bias_nm;
     integral_limit_nm_ = static_cast<float>(settings.number(kIntegralLimit));
     output_limit_nm_ = static_cast<float>(settings.number(kOutputLimit));
+    if (!has_filters_) {
+      low_pass_.reset(filter_input_nm_);
+      notch_.reset(filter_input_nm_);
+    }
     low_pass_.tune(low_pass_hz, period_s);
     notch_.tune(notch_hz, settings.derive(kNotchWidth, notch_hz / 2), settings.number(kNotchDepth),
                 period_s);
+    has_filters_ = low_pass_.active() || notch_.active();
     return {};
   }
 
   // With no torque to take over from, it starts at its bias.
   void reset(float torque_nm) {
     integral_nm_ = torque_nm == 0 ? 0 : torque_nm - bias_nm_;
+    filter_input_nm_ = 0;
     low_pass_.reset(0);
     notch_.reset(0);
   }
@@ -133,15 +139,17 @@ class OutputStage {
   float step(const pa_regulator_input& in, float feedback_nm, float feed_forward_nm,
              float integral_change_nm) {
     const float limit_nm = std::min(in.torque_limit_nm, output_limit_nm_);
-    const float wanted_nm = notch_.step(low_pass_.step(feedback_nm)) + integral_nm_ + bias_nm_ +
-                            feed_forward_nm + nm_per_rad_s2_ * in.acceleration_setpoint_rad_s2;
-    const float torque_nm = limited(wanted_nm, limit_nm);
+    filter_input_nm_ = feedback_nm;
+    const float filtered_nm = has_filters_ ? notch_.step(low_pass_.step(feedback_nm)) : feedback_nm;
+    const float wanted_nm = filtered_nm + integral_nm_ + bias_nm_ + feed_forward_nm +
+                            nm_per_rad_s2_ * in.acceleration_setpoint_rad_s2;
+
     // Against wind-up: in saturation, integrate only what leads out of it.
-    if ((wanted_nm - torque_nm) * integral_change_nm <= 0) {
+    if (!(std::abs(wanted_nm) > limit_nm) || wanted_nm * integral_change_nm <= 0) {
       integral_nm_ += integral_change_nm;
     }
     integral_nm_ = limited(integral_nm_, std::min(limit_nm, integral_limit_nm_));
-    return torque_nm;
+    return limited(wanted_nm, limit_nm);
   }
 
   double period_s;
@@ -155,6 +163,8 @@ class OutputStage {
   float integral_limit_nm_ = 0;
   float output_limit_nm_ = 0;
   float integral_nm_ = 0;
+  bool has_filters_ = false;
+  float filter_input_nm_ = 0;
   LowPass low_pass_;
   Notch notch_;
 };

@@ -13,6 +13,7 @@ class LowPass {
     const double step = kRadiansPerTurn * frequency_hz * period_s;
     share_ = frequency_hz == 0 ? 1 : static_cast<float>(step < 2 ? step / (1 + step / 2) : 1);
   }
+  [[nodiscard]] bool active() const { return share_ < 1; }
   void reset(float value) { output_ = value; }
   float step(float input) {
     return output_ = share_ >= 1 ? input : output_ + share_ * (input - output_);
@@ -29,12 +30,17 @@ class Notch {
  public:
   // `depth` is the gain that is left at the frequency.
   void tune(double frequency_hz, double width_hz, double depth, double period_s) {
+    if (frequency_hz == 0) {
+      gain_ = 0;
+      return;
+    }
     const SinCos half = sin_cos(to_angle(static_cast<float>(frequency_hz * period_s / 2)));
     gain_ = half.sin / half.cos;
-    const float damping = frequency_hz == 0 ? 0 : static_cast<float>(width_hz / frequency_hz);
+    const auto damping = static_cast<float>(width_hz / frequency_hz);
     scale_ = 1 / (1 + gain_ * (gain_ + damping));
     removed_ = damping * static_cast<float>(1 - depth);
   }
+  [[nodiscard]] bool active() const { return gain_ != 0; }
   void reset(float value) {
     band_ = 0;
     low_ = value;

@@ -1,8 +1,9 @@
 // A base class for each kind of plugin. Each names its kind, supplies the optional members, and
-// turns the derived class into the C table. Nothing is virtual.
+// turns the derived class into the C table. Nothing is virtual, and results are built in place.
 #pragma once
 
 #include <cstdint>
+#include <new>
 #include <string_view>
 
 #include "polyaxis/abi.h"
@@ -47,7 +48,7 @@ struct Encoder : Plugin {
   static constexpr pa_encoder_v1 kTable{
       sizeof(pa_encoder_v1),
       [](void* self, Info* info) { *info = instance<T>(self).describe(); },
-      [](void* self, Sample* sample) { *sample = instance<T>(self).read(); },
+      [](void* self, Sample* sample) { new (sample) Sample(instance<T>(self).read()); },
       [](void* self) { instance<T>(self).reset(); },
   };
 };
@@ -97,7 +98,9 @@ struct Commutation : Plugin {
       sizeof(pa_commutation_v1),
       T::kFeatures,
       [](void* self) { instance<T>(self).reset(); },
-      [](void* self, const Inputs* in, Outputs* out) { *out = instance<T>(self).step(*in); },
+      [](void* self, const Inputs* in, Outputs* out) {
+        new (out) Outputs(instance<T>(self).step(*in));
+      },
   };
 };
 
@@ -120,7 +123,7 @@ struct Output : Plugin {
   static constexpr pa_output_v1 kTable{
       sizeof(pa_output_v1),
       [](void* self, Info* info) { *info = instance<T>(self).describe(); },
-      [](void* self, Status* status) { *status = instance<T>(self).read(); },
+      [](void* self, Status* status) { new (status) Status(instance<T>(self).read()); },
       [](void* self, uint32_t enabled) { instance<T>(self).set_enabled(enabled != 0); },
       [](void* self) { instance<T>(self).reset(); },
       [](void* self, const Setpoint* setpoint) { instance<T>(self).stream(*setpoint); },
@@ -168,7 +171,9 @@ struct Procedure : Plugin {
       sizeof(pa_procedure_v1),
       T::kFeatures,
       [](void* self, const View* view) { instance<T>(self).start(*view); },
-      [](void* self, const View* view, Action* next) { *next = instance<T>(self).step(*view); },
+      [](void* self, const View* view, Action* next) {
+        new (next) Action(instance<T>(self).step(*view));
+      },
   };
 };
 

@@ -1,6 +1,9 @@
 // Control maths that gives the same bits on every target: no library sine, no fused operations.
 #pragma once
 
+#include <array>
+#include <bit>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <numbers>
@@ -29,24 +32,38 @@ struct SinCos {
   float cos;
 };
 
-// Taylor series about the nearest quarter turn; the error is under 1e-6.
-constexpr SinCos sin_cos(Angle angle) {
-  const uint32_t quarter = (angle + 0x20000000U) >> 30U;
-  const auto rest = static_cast<int32_t>(angle - (quarter << 30U));
-  const float x = static_cast<float>(rest) * (kRadiansPerTurnF / 4294967296.0F);
-  const float xx = x * x;
-  const float sin = x + x * xx * (-1.0F / 6 + xx * (1.0F / 120 - xx * (1.0F / 5040)));
-  const float cos = 1 + xx * (-0.5F + xx * (1.0F / 24 + xx * (-1.0F / 720 + xx * (1.0F / 40320))));
-  switch (quarter) {
-    case 0:
-      return {sin, cos};
-    case 1:
-      return {cos, -sin};
-    case 2:
-      return {-sin, -cos};
-    default:
-      return {-cos, sin};
+namespace internal {
+
+// At each 256th of a turn, from the Taylor series within a quarter.
+inline constexpr auto kSinCosTable = [] {
+  std::array<SinCos, 256> table{};
+  for (size_t index = 0; index < 64; ++index) {
+    const double x = static_cast<double>(index) * kRadiansPerTurn / 256;
+    double sin = 0;
+    double cos = 0;
+    for (int power = 24; power > 0; power -= 2) {
+      sin = 1 - sin * x * x / (power * (power + 1));
+      cos = 1 - cos * x * x / (power * (power - 1));
+    }
+    SinCos value{static_cast<float>(x * sin), static_cast<float>(cos)};
+    for (size_t place = index; place < table.size(); place += 64) {
+      table[place] = value;
+      value = {value.cos, -value.sin};
+    }
   }
+  return table;
+}();
+
+}  // namespace internal
+
+// To the second order about the table's nearest angle; the error is under 1e-6.
+constexpr SinCos sin_cos(Angle angle) {
+  const SinCos& near = internal::kSinCosTable[(angle + (1U << 23U)) >> 24U];
+  const float rest =
+      static_cast<float>(static_cast<int32_t>(angle << 8U)) * (kRadiansPerTurnF / 0x1p40F);
+  const float half = 0.5F * rest;
+  return {near.sin + rest * (near.cos - half * near.sin),
+          near.cos - rest * (near.sin + half * near.cos)};
 }
 
 // The direction of a vector, to 1e-5 of a turn; 0 if it has none. Each pass turns the guess by the
@@ -61,18 +78,23 @@ inline Angle angle_of(float x, float y) {
   return length > 0 ? angle : 0;
 }
 
-// To the nearest whole number, without the C library. `value` fits in the result.
+// To the nearest whole number, with ties to even. `value` fits in the result.
 constexpr int64_t rounded(double value) {
-  return static_cast<int64_t>(value + (value < 0 ? -0.5 : 0.5));
+  // Adding this leaves a whole number in the low bits, where a 32-bit processor would need a call.
+  constexpr double kShift = 0x1.8p52;
+  if (std::abs(value) < 0x1p51) [[likely]] {
+    return std::bit_cast<int64_t>(value + kShift) - std::bit_cast<int64_t>(kShift);
+  }
+  return static_cast<int64_t>(value);
 }
 
 // Holds a value within plus and minus `bound`. NaN passes through, for the engine to catch.
 template <class T>
 constexpr T limited(T value, T bound) {
-  if (value > bound) {
-    return bound;
+  if (std::abs(value) > bound) [[unlikely]] {
+    return value > 0 ? bound : -bound;
   }
-  return value < -bound ? -bound : value;
+  return value;
 }
 
 }  // namespace polyaxis

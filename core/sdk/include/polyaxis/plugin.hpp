@@ -16,6 +16,13 @@
 
 namespace polyaxis::internal {
 
+// Flattened, so that each setting is looked up when it is compiled.
+template <class T>
+[[gnu::flatten]] void retune(void* self, pa_value* values, pa_reason* refusal) {
+  Settings settings(T::kSettings, values);
+  *refusal = instance<T>(self).retune(settings);
+}
+
 template <class T>
 inline constexpr pa_plugin_v1 kDescriptor{
     sizeof(pa_plugin_v1),
@@ -31,10 +38,7 @@ inline constexpr pa_plugin_v1 kDescriptor{
       new (self) T(setup);
     },
     [](void* self) { instance<T>(self).~T(); },
-    [](void* self, pa_value* values, pa_reason* refusal) {
-      Settings settings(T::kSettings, values);
-      *refusal = instance<T>(self).retune(settings);
-    },
+    retune<T>,
     [](void* self, const char* id) -> const void* { return instance<T>(self).extension(id); },
     &T::template kTable<T>,
 };

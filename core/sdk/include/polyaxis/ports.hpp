@@ -57,7 +57,7 @@ struct Counter : Port<pa_counter_v1> {
 
   [[nodiscard]] uint32_t bits() const { return *this ? table().bits : 0; }
   [[nodiscard]] pa_counter_sample read() const {
-    pa_counter_sample sample{};
+    pa_counter_sample sample;  // NOLINT(*-member-init): the port fills it in
     table().read(table().self, &sample);
     return sample;
   }

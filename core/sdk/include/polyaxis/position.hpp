@@ -23,16 +23,18 @@ constexpr Position distance(Position from, Position to) {
   return static_cast<Position>(static_cast<uint64_t>(to) - static_cast<uint64_t>(from));
 }
 
+// Word by word, which a 32-bit processor does without a call. It is still rounded only once.
 constexpr double to_turns(Position position) {
-  return static_cast<double>(position) * (1 / kPositionsPerTurn);
+  return static_cast<int32_t>(position >> 32) +
+         static_cast<uint32_t>(position) * (1 / kPositionsPerTurn);
 }
 
-// The same, for the short distances that loops work on. A 32-bit processor converts those that fit
-// in a word with one instruction.
+// The same, for the short distances that loops work on.
 constexpr float to_float_turns(Position position) {
-  constexpr float kScale = 1 / static_cast<float>(kPositionsPerTurn);
-  const auto word = static_cast<int32_t>(position);
-  return (word == position ? static_cast<float>(word) : static_cast<float>(position)) * kScale;
+  if (const auto word = static_cast<int32_t>(position); word == position) [[likely]] {
+    return static_cast<float>(word) * 0x1p-32F;
+  }
+  return static_cast<float>(to_turns(position));
 }
 
 // Rounds to nearest. `turns` is finite and within twice kMaxTurns.

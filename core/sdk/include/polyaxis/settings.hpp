@@ -58,7 +58,8 @@ class Settings {
       : declared_(declared), values_(values) {}
 
   [[nodiscard]] pa_value* find(const char* key) const {
-    // A key is nearly always the very string that was declared.
+    // A key is nearly always the very string that was declared, which the compiler can see too.
+
     for (size_t index = 0; index < declared_.size(); ++index) {
       if (declared_[index].key == key) {
         return &values_[index];
@@ -68,12 +69,7 @@ class Settings {
   }
 
   [[nodiscard]] pa_value* find(std::string_view key) const {
-    for (size_t index = 0; index < declared_.size(); ++index) {
-      if (declared_[index].key == key) {
-        return &values_[index];
-      }
-    }
-    return nullptr;
+    return search(declared_, values_, key);
   }
 
   [[nodiscard]] bool given(const Setting& setting) const { return value(setting).given != 0; }
@@ -101,6 +97,16 @@ class Settings {
   [[nodiscard]] const char* undeclared_key() const { return undeclared_key_; }
 
  private:
+  [[gnu::noinline]] static pa_value* search(std::span<const pa_setting> declared, pa_value* values,
+                                            std::string_view key) {
+    for (size_t index = 0; index < declared.size(); ++index) {
+      if (declared[index].key == key) {
+        return &values[index];
+      }
+    }
+    return nullptr;
+  }
+
   [[nodiscard]] pa_value value(const Setting& setting) const {
     if (const pa_value* const found = find(setting.key)) {
       return *found;

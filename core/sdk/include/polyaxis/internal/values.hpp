@@ -7,6 +7,7 @@
 
 #include "polyaxis/abi.h"
 #include "polyaxis/internal/text.hpp"
+#include "polyaxis/position.hpp"
 
 namespace polyaxis::internal {
 
@@ -26,8 +27,11 @@ constexpr std::string_view words_of(const pa_setting& setting) {
 }
 
 inline bool accepts(const pa_setting& setting, double value) {
+  if (setting.type == PA_TYPE_NUMBER) {
+    return std::isfinite(value) && value >= setting.min && value <= setting.max;
+  }
   const bool whole =
-      std::abs(value) < 9e18 && static_cast<double>(static_cast<int64_t>(value)) == value;
+      std::abs(value) < 9e18 && to_turns(rounded(value)) * kPositionsPerTurn == value;
   if (const std::string_view words = words_of(setting); !words.empty()) {
     return whole && value >= 0 &&
            value <= static_cast<double>(std::count(words.begin(), words.end(), '|'));
