@@ -32,6 +32,9 @@ struct SerialFormat {
   uint32_t baud = 0;
   uint32_t parity = PA_PARITY_NONE;
   uint32_t stop_bits = 1;
+  uint32_t data_bits = 8;
+
+  [[nodiscard]] pa_serial_format described() const { return {baud, parity, stop_bits, data_bits}; }
 };
 
 struct ByteStream : Port<pa_byte_stream_v1> {
@@ -40,7 +43,7 @@ struct ByteStream : Port<pa_byte_stream_v1> {
 
   // False if the port is open and cannot do it.
   [[nodiscard]] bool configure(SerialFormat format) const {
-    const pa_serial_format wanted{format.baud, format.parity, format.stop_bits};
+    const pa_serial_format wanted = format.described();
     return !*this || table().configure(table().self, &wanted) != 0;
   }
   [[nodiscard]] uint32_t write(std::span<const uint8_t> bytes) const {
@@ -48,6 +51,51 @@ struct ByteStream : Port<pa_byte_stream_v1> {
   }
   [[nodiscard]] uint32_t read(std::span<uint8_t> bytes) const {
     return table().read(table().self, bytes.data(), static_cast<uint32_t>(bytes.size()));
+  }
+};
+
+struct SharedLine : Port<pa_shared_line_v1> {
+  static constexpr const char* kType = PA_SHARED_LINE;
+  using Port::Port;
+
+  // False if the port is open and refuses.
+  [[nodiscard]] bool join(SerialFormat format, uint32_t address) const {
+    const pa_serial_format wanted = format.described();
+    return !*this || table().join(table().self, &wanted, address) != 0;
+  }
+  [[nodiscard]] bool claim() const { return table().claim(table().self) != 0; }
+  void release() const { table().release(table().self); }
+  [[nodiscard]] uint32_t write(std::span<const uint8_t> bytes) const {
+    return table().write(table().self, bytes.data(), static_cast<uint32_t>(bytes.size()));
+  }
+  [[nodiscard]] uint32_t read(std::span<uint8_t> bytes) const {
+    return table().read(table().self, bytes.data(), static_cast<uint32_t>(bytes.size()));
+  }
+};
+
+struct BitStream : Port<pa_bit_stream_v1> {
+  static constexpr const char* kType = PA_BIT_STREAM;
+  using Port::Port;
+
+  // The clock that it makes; 0 if the port is open and cannot do it.
+  [[nodiscard]] uint32_t configure(const pa_bit_format& format) const {
+    return *this ? table().configure(table().self, &format) : format.clock_hz;
+  }
+  [[nodiscard]] bool begin(const pa_bit_transfer& transfer) const {
+    return table().begin(table().self, &transfer) != 0;
+  }
+  [[nodiscard]] bool busy() const { return table().busy(table().self) != 0; }
+};
+
+struct RegisterWindow : Port<pa_register_window_v1> {
+  static constexpr const char* kType = PA_REGISTER_WINDOW;
+  using Port::Port;
+
+  void read(uint32_t address, std::span<uint8_t> bytes) const {
+    table().read(table().self, address, bytes.data(), static_cast<uint32_t>(bytes.size()));
+  }
+  void write(uint32_t address, std::span<const uint8_t> bytes) const {
+    table().write(table().self, address, bytes.data(), static_cast<uint32_t>(bytes.size()));
   }
 };
 
@@ -148,7 +196,7 @@ struct SerialWire : Port<pa_serial_wire_v1> {
   using Port::Port;
 
   void configure(SerialFormat format) const {
-    const pa_serial_format wanted{format.baud, format.parity, format.stop_bits};
+    const pa_serial_format wanted = format.described();
     if (*this) {
       table().configure(table().self, &wanted);
     }

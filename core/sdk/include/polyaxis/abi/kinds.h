@@ -67,6 +67,54 @@ typedef struct pa_encoder_v1 {
   void (*reset)(void* self);
 } pa_encoder_v1;
 
+#define PA_ENCODER_REQUESTS "polyaxis.encoder_requests/1"
+
+enum {
+  PA_REQUEST_READ = 1,
+  PA_REQUEST_WRITE = 2,
+  PA_REQUEST_CLEAR_ERRORS = 3,
+  PA_REQUEST_CLEAR_TURNS = 4,
+  PA_REQUEST_ZERO_ANGLE = 5,
+};
+
+// The engine fills it in. The plugin works on it within `read`, and then sets `kind` to 0.
+typedef struct pa_encoder_request {
+  uint32_t kind;
+  uint32_t address;
+  uint32_t data;        // To write, or what was read.
+  const char* failure;  // Static text, or null.
+} pa_encoder_request;
+
+// An extension of an encoder that has an identity, a status or a memory. It is a variable of the
+// plugin, which the engine touches only in the cycle.
+typedef struct pa_encoder_requests_v1 {
+  uint32_t struct_size;
+  uint32_t offered;     // A bit for each kind of request that it takes.
+  uint32_t concurrent;  // Those among them during which positions keep coming.
+  uint32_t highest_address;
+  uint32_t highest_data;
+  uint32_t identity;
+  uint32_t status;  // The device's own bits.
+  pa_encoder_request request;
+} pa_encoder_requests_v1;
+
+#define PA_DECODER "polyaxis.decoder/1"
+
+typedef struct pa_field_sink {
+  void* self;
+  void (*number)(void* self, const char* key, int64_t value);
+  void (*flag)(void* self, const char* key, uint32_t value);
+} pa_field_sink;
+
+// An extension of an encoder that explains captured frames. Its instance has no ports.
+typedef struct pa_decoder_v1 {
+  uint32_t struct_size;
+  uint32_t takes_bytes;  // Users write its frames as hex bytes, rather than as bits.
+  // [background] The first bit is the top one of the first byte. Returns what is wrong, or null.
+  const char* (*decode)(void* self, const uint8_t* frame, uint32_t bit_count,
+                        const pa_field_sink* fields);
+} pa_decoder_v1;
+
 // --- Trajectory. Lengths are in any one unit.
 
 typedef struct pa_motion_state {

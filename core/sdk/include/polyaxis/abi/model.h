@@ -7,8 +7,9 @@
 extern "C" {
 #endif
 
-// A model either sits on a simulated wire (a service below), or supplies the driver's port itself:
-// the simulator asks its `extension` for the port's type.
+// A model sits on a serial wire (a service below), is a clocked device (an extension below), or
+// supplies the driver's port itself. For that, the simulator asks its `extension` for the port's
+// type; and for an input, for the key of the driver's setting.
 typedef struct pa_model_v1 {
   uint32_t struct_size;
   // [cycle] The world has advanced to `now_ns`; the controller's cycle follows.
@@ -23,7 +24,7 @@ typedef struct pa_shaft_v1 {
   void* self;
   // Takes one measurement of the shaft, at a time within the period that has just passed.
   double (*turns_at)(void* self, int64_t time_ns);
-  // Whether the device's cable is whole. A serial wire sees to this by itself.
+  // Whether the device's cable is whole. A serial or clocked wire sees to this by itself.
   uint32_t (*connected)(void* self);
 } pa_shaft_v1;
 
@@ -45,6 +46,20 @@ typedef struct pa_serial_wire_v1 {
   // Sends one frame, back to back from `start_ns`, or as soon after as the line is free.
   void (*transmit)(void* self, const uint8_t* bytes, uint32_t count, int64_t start_ns);
 } pa_serial_wire_v1;
+
+#define PA_CLOCKED_DEVICE "polyaxis.clocked_device/1"
+
+// The device's end of the driver's bit stream. The simulator plays a whole transfer as it begins,
+// so these times run ahead of `step`'s. They never go back.
+typedef struct pa_clocked_device_v1 {
+  uint32_t struct_size;
+  void* self;
+  // The clock has changed to this level. `data` is what the master drives from its last fall on, or
+  // 1 if it drives nothing.
+  void (*edge)(void* self, int64_t time_ns, uint32_t clock, uint32_t data);
+  // What the device drives, or 1 if it drives nothing.
+  uint32_t (*level)(void* self, int64_t time_ns);
+} pa_clocked_device_v1;
 
 #ifdef __cplusplus
 }

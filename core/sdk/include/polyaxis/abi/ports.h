@@ -16,9 +16,11 @@ typedef struct pa_serial_format {
   uint32_t baud;
   uint32_t parity;
   uint32_t stop_bits;
+  uint32_t data_bits;  // 8; or 16, where a word is two bytes, the low one first.
 } pa_serial_format;
 
-// Eight data bits. Its user reads and writes in the cycle or in the background, not in both.
+// An asynchronous serial line. Its user reads and writes in the cycle or in the background, not in
+// both.
 typedef struct pa_byte_stream_v1 {
   uint32_t struct_size;
   void* self;
@@ -28,6 +30,66 @@ typedef struct pa_byte_stream_v1 {
   uint32_t (*write)(void* self, const uint8_t* bytes, uint32_t count);
   uint32_t (*read)(void* self, uint8_t* bytes, uint32_t capacity);
 } pa_byte_stream_v1;
+
+#define PA_SHARED_LINE "polyaxis.shared_line/1"
+
+// A serial line that several users may open, each for one addressed device. They take turns.
+typedef struct pa_shared_line_v1 {
+  uint32_t struct_size;
+  void* self;
+  // [setup] Returns 0 if the port cannot do it, or if another user has this address or another
+  // format.
+  uint32_t (*join)(void* self, const pa_serial_format* format, uint32_t address);
+  // Returns whether the line is this user's, which it then stays until `release`. Those who keep
+  // asking are served in rotation.
+  uint32_t (*claim)(void* self);
+  void (*release)(void* self);
+  // As for a byte stream, while the line is this user's.
+  uint32_t (*write)(void* self, const uint8_t* bytes, uint32_t count);
+  uint32_t (*read)(void* self, uint8_t* bytes, uint32_t capacity);
+} pa_shared_line_v1;
+
+#define PA_BIT_STREAM "polyaxis.bit_stream/1"
+
+enum { PA_MAX_RECEIVED_BITS = 256 };
+
+typedef struct pa_bit_format {
+  uint32_t clock_hz;  // At most.
+  uint32_t delay_ns;  // Of the cable, there and back. The port samples that much later.
+  uint32_t two_way;   // Transfers send bits, and await a start bit.
+} pa_bit_format;
+
+typedef struct pa_bit_transfer {
+  uint64_t sent;         // The last bit to go out is the lowest.
+  uint32_t sent_count;   // Clocks that carry `sent`.
+  uint32_t await_count;  // Then at most this many, until a 1 follows a 0. That 1 is received first.
+  uint32_t received_count;  // Then this many. With no start bit, they are all 0.
+  uint32_t rests_low;       // After its last rise the clock falls, until the device is ready again.
+  uint8_t* received;        // The first bit is the top one of the first byte.
+} pa_bit_transfer;
+
+// A clock that rests high, and a data line. Each clock is a fall and then a rise. The port changes
+// and samples the data as the clock falls. A line that nothing drives reads 1.
+typedef struct pa_bit_stream_v1 {
+  uint32_t struct_size;
+  void* self;
+  // Returns the clock that it will make, or 0 if it cannot do that. Also [setup].
+  uint32_t (*configure)(void* self, const pa_bit_format* format);
+  // The clock first falls at once. Returns 0 while it is busy.
+  uint32_t (*begin)(void* self, const pa_bit_transfer* transfer);
+  // The received bytes are the port's until this returns 0.
+  uint32_t (*busy)(void* self);
+} pa_bit_stream_v1;
+
+#define PA_REGISTER_WINDOW "polyaxis.register_window/1"
+
+// The 8-bit registers of a peripheral. Each call takes them one by one, upward from `address`.
+typedef struct pa_register_window_v1 {
+  uint32_t struct_size;
+  void* self;
+  void (*read)(void* self, uint32_t address, uint8_t* bytes, uint32_t count);
+  void (*write)(void* self, uint32_t address, const uint8_t* bytes, uint32_t count);
+} pa_register_window_v1;
 
 #define PA_COUNTER "polyaxis.counter/1"
 
