@@ -44,14 +44,16 @@ endforeach()
 polyaxis_add_plugin(misbehaving fixtures/misbehaving.cpp)
 polyaxis_add_plugin(sketches fixtures/sketches.cpp)
 set_target_properties(misbehaving sketches PROPERTIES LIBRARY_OUTPUT_DIRECTORY fixtures)
+polyaxis_add_plugin(unruly fixtures/unruly.cpp)
+set_target_properties(unruly PROPERTIES LIBRARY_OUTPUT_DIRECTORY flawed/unruly)
 add_library(stepping_clock MODULE fixtures/stepping_clock.c)
 
 file(GLOB system_sources CONFIGURE_DEPENDS
      support/*.cpp boards/*.cpp host/*.cpp system/*.cpp tools/*.cpp)
 list(REMOVE_ITEM system_sources ${unit_sources})
 add_executable(system_tests ${system_sources})
-add_dependencies(system_tests polyaxis misbehaving sketches stepping_clock ${flawed_plugins})
-target_link_libraries(system_tests PRIVATE test_main polyaxis_cli)
+add_dependencies(system_tests polyaxis misbehaving sketches unruly stepping_clock ${flawed_plugins})
+target_link_libraries(system_tests PRIVATE test_main polyaxis_cli polyaxis_allocations)
 target_compile_definitions(system_tests PRIVATE
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BUILD_DIRECTORY="${PROJECT_BINARY_DIR}")
 # The rig's loop runs every simulated cycle.
@@ -70,7 +72,9 @@ add_test(NAME settings_page COMMAND sh -c "\"$0\" | diff \"$1\" -"
 add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh)
 add_test(NAME reference COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference.sh $<TARGET_FILE:polyaxis>)
 add_test(NAME optimal_durations COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/optimal-durations.sh $<TARGET_FILE:polyaxis>)
-set_tests_properties(reference optimal_durations PROPERTIES SKIP_RETURN_CODE 77)
+add_test(NAME reference_frames COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference-frames.sh $<TARGET_FILE:polyaxis>)
+set_tests_properties(reference optimal_durations reference_frames PROPERTIES SKIP_RETURN_CODE 77)
+add_test(NAME new_projects COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/new-projects.sh ${PROJECT_BINARY_DIR})
 
 add_subdirectory(firmware)
 add_subdirectory(emulator)

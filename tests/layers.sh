@@ -26,7 +26,7 @@ done
 for board in boards/*/; do
   may_use "$board" "core/engine|${board%/}"
 done
-may_use boards/sim/models nothing
+may_use boards/sim/models boards/sim/models/common
 may_use tools 'core|boards|tools'
 may_use examples nothing
 

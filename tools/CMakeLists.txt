@@ -27,6 +27,17 @@ set_target_properties(polyaxis-reference PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${P
 target_link_libraries(polyaxis-reference PRIVATE polyaxis_cli)
 add_dependencies(polyaxis-reference ${built_in_plugins})
 
+file(GLOB verify_sources CONFIGURE_DEPENDS verify/*.cpp)
+list(FILTER verify_sources EXCLUDE REGEX "/allocations\\.cpp$")
+add_library(polyaxis_allocations OBJECT verify/allocations.cpp)
+target_include_directories(polyaxis_allocations PRIVATE ${PROJECT_SOURCE_DIR})
+add_executable(verify ${verify_sources})
+set_target_properties(verify PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/polyaxis
+                      UNITY_BUILD ON)
+target_link_libraries(verify PRIVATE polyaxis_cli polyaxis_allocations)
+add_dependencies(polyaxis verify)
+install(TARGETS verify RUNTIME DESTINATION lib/polyaxis)
+
 add_subdirectory(emulator)
 
 add_executable(polyaxis-trajectory-bench trajectory_bench/main.cpp)
@@ -35,13 +46,18 @@ target_link_libraries(polyaxis-trajectory-bench PRIVATE polyaxis_cli)
 add_dependencies(polyaxis-trajectory-bench jerk_limited)
 
 set(package_directory lib/cmake/polyaxis)
-write_basic_package_version_file(polyaxis-config-version.cmake
+write_basic_package_version_file(${PROJECT_BINARY_DIR}/${package_directory}/polyaxis-config-version.cmake
   COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(TARGETS polyaxis polyaxis_sdk EXPORT polyaxis-targets RUNTIME DESTINATION bin)
 install(EXPORT polyaxis-targets NAMESPACE polyaxis:: DESTINATION ${package_directory})
 install(FILES cmake/polyaxis-config.cmake cmake/polyaxis-plugin.cmake
-              ${CMAKE_CURRENT_BINARY_DIR}/polyaxis-config-version.cmake
+              ${PROJECT_BINARY_DIR}/${package_directory}/polyaxis-config-version.cmake
         DESTINATION ${package_directory})
+export(EXPORT polyaxis-targets NAMESPACE polyaxis::
+       FILE ${PROJECT_BINARY_DIR}/${package_directory}/polyaxis-targets.cmake)
+foreach(file polyaxis-config.cmake polyaxis-plugin.cmake)
+  configure_file(cmake/${file} ${PROJECT_BINARY_DIR}/${package_directory} COPYONLY)
+endforeach()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/core/sdk/include/ DESTINATION include)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs DESTINATION share/polyaxis)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION share/doc/polyaxis)

@@ -27,7 +27,13 @@ constexpr pa_byte_stream_v1 kSerial{sizeof(pa_byte_stream_v1), nullptr,
 }  // namespace
 
 void PaperBoard::set_up(SetupContext& context, std::span<const AxisTables> axes) {
+  context_ = &context;
   wiring_.read(context, axes);
+  bit_stream_ = {sizeof(pa_bit_stream_v1), this,
+                 [](void* self, const pa_bit_format* format) {
+                   return instance<PaperBoard>(self).configure_bits(*format);
+                 },
+                 nothing, nothing};
   spi_ = {sizeof(pa_spi_v1), &wiring_,
           [](void* self, uint32_t max_hz, uint32_t mode) -> uint32_t {
             const auto clock_hz =
@@ -49,11 +55,22 @@ void PaperBoard::set_up(SetupContext& context, std::span<const AxisTables> axes)
             }};
 }
 
+// The plugin could only say that the port will not do, so the board says why in its place.
+uint32_t PaperBoard::configure_bits(const pa_bit_format& format) {
+  if (format.two_way != 0) {
+    context_->source.complain(last_user_, "port", kNeedsEncoderBlock);
+    return format.clock_hz;
+  }
+  return BitClock(static_cast<uint32_t>(wiring_.values().integer(kSpiClock)), format).made_hz;
+}
+
 const void* PaperBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
   const Connection* const connection = wiring_.connect(request, problem);
+  last_user_ = request.path;
   // In the order of Unit.
-  const std::array<const void*, 9> ports{&kBridge, &kCounter,      &kSerial,    &kStepTimer, &spi_,
-                                         &flash_,  &kSharedMemory, &kIdleInput, &kIdleOutput};
+  const std::array<const void*, 10> ports{&kBridge,     &kCounter,   &kSerial,       &kStepTimer,
+                                          &spi_,        &flash_,     &kSharedMemory, &kIdleInput,
+                                          &kIdleOutput, &bit_stream_};
   return connection == nullptr ? nullptr : ports[static_cast<size_t>(connection->unit)];
 }
 

@@ -19,7 +19,12 @@ class PaperBoard final : public Board {
   [[nodiscard]] const Wiring& wiring() const { return wiring_; }
 
  private:
+  uint32_t configure_bits(const pa_bit_format& format);
+
+  SetupContext* context_ = nullptr;
+  const char* last_user_ = "";
   Wiring wiring_;
+  pa_bit_stream_v1 bit_stream_{};
   pa_spi_v1 spi_{};
   pa_flash_v1 flash_{};
 };

@@ -233,7 +233,8 @@ enum class Unit : uint8_t {
   flash,
   shared_memory,
   input,
-  output
+  output,
+  bit_stream
 };
 
 // A port of the board. Its pins are a setting: "P23:0x0B" hands a pin to the peripheral with that
@@ -253,7 +254,7 @@ inline constexpr auto kResources = std::to_array<Resource>({
      "P10:0x03 P11:0x03 P12:0x03 P13:0x03 P14:0x03 P15:0x03 P16:0x07",
      "GPT0-2: the high and low gates of U, V and W, and the fault pin POE0, active low."},
     {"pwm1", PA_BRIDGE, Unit::bridge, 1, "pwm1_pins",
-     "PA0:0x01 PA1:0x01 PA2:0x01 PA3:0x01 PA4:0x01 PA5:0x01 PA6:0x07",
+     "PB0:0x01 PB1:0x01 PB2:0x01 PB3:0x01 PB4:0x01 PB5:0x01 PB6:0x07",
      "MTU6/7: the same, with POE4."},
     {"enc0", PA_COUNTER, Unit::counter, 1, "enc0_counter_pins", "P40:0x01 P41:0x01 P42:0x01",
      "MTU1: A, B and the index."},
@@ -263,6 +264,10 @@ inline constexpr auto kResources = std::to_array<Resource>({
      "SCIFA0: transmit and receive (seen in public code), and the RS-485 driver's enable."},
     {"enc1", PA_BYTE_STREAM, Unit::serial, 1, "enc1_serial_pins", "P72:0x0A P73:0x0A P74",
      "SCIFA1: the same."},
+    {"enc0", PA_BIT_STREAM, Unit::bit_stream, 0, "enc0_clocked_pins", "P77:0x0D PA1:0x0D",
+     "RSPI0: clock and MISO (seen in public code), for BiSS-C and SSI."},
+    {"enc1", PA_BIT_STREAM, Unit::bit_stream, 1, "enc1_clocked_pins", "PN3:0x0E PN1:0x0E",
+     "RSPI1: the same. It cannot also be spi0."},
     {"uart0", PA_BYTE_STREAM, Unit::serial, 2, "uart0_pins", "P91:0x0B P92:0x0B",
      "SCIFA2: transmit and receive (seen in public code)."},
     {"step0", PA_STEP_TIMER, Unit::step_timer, 0, "step0_pins", "PE0 PE1 PE2",

@@ -177,6 +177,10 @@ const Connection* Wiring::find_offer(const PortRequest& request, TextWriter& pro
   if (type == PA_INPUT || type == PA_DIGITAL_OUTPUT) {
     return find_named_pin(name, type == PA_INPUT ? Unit::input : Unit::output, problem);
   }
+  if (type == PA_SHARED_LINE || type == PA_REGISTER_WINDOW) {
+    problem << kNeedsEncoderBlock;
+    return nullptr;
+  }
   std::array<char, 64> buffer{};
   TextWriter others(buffer);
   for (size_t index = 0; index < kResources.size(); ++index) {
@@ -197,6 +201,16 @@ const Connection* Wiring::connect(const PortRequest& request, TextWriter& proble
   const Connection* const offer = find_offer(request, problem);
   if (offer == nullptr || !take_pins(*offer, problem)) {
     return nullptr;
+  }
+  const auto is_rspi = [](const Connection& each) {
+    return each.unit == Unit::spi || each.unit == Unit::bit_stream;
+  };
+  for (const Connection& other : connections_) {
+    if (is_rspi(other) && is_rspi(*offer) && other.channel == offer->channel) {
+      problem << other.name << " and " << offer->name
+              << " are one RSPI channel; put the encoder on enc0";
+      return nullptr;
+    }
   }
   Connection& connection = connections_.add(context_->arena, *offer);
   connection.axis = request.axis;
@@ -230,8 +244,8 @@ uint32_t Wiring::ticks(double time_s) const {
 }
 
 std::optional<BaudRate> baud_rate_for(const pa_serial_format& format) {
-  const bool framed =
-      format.parity <= PA_PARITY_EVEN && (format.stop_bits == 1 || format.stop_bits == 2);
+  const bool framed = format.data_bits == 8 && format.parity <= PA_PARITY_EVEN &&
+                      (format.stop_bits == 1 || format.stop_bits == 2);
   for (uint8_t prescaler = 0; framed && format.baud > 0 && prescaler < 4; ++prescaler) {
     const double exact = static_cast<double>(kSerialClockHz >> (3U + 2U * prescaler)) / format.baud;
     const int64_t whole = rounded(exact);
@@ -249,6 +263,16 @@ std::optional<BaudRate> spi_rate_for(uint32_t clock_hz, uint32_t max_hz, uint32_
     }
   }
   return std::nullopt;
+}
+
+BitClock::BitClock(uint32_t clock_hz, const pa_bit_format& format) {
+  constexpr uint32_t kTransceiversNs = 100;
+  const uint32_t settled_hz =
+      500'000'000 / (std::min(format.delay_ns, 1'000'000U) + kTransceiversNs);
+  if (format.two_way == 0) {
+    rate = spi_rate_for(clock_hz, std::min(format.clock_hz, settled_hz), kMode);
+    made_hz = rate ? (clock_hz >> (1U + rate->prescaler)) / (rate->divisor + 1U) : 0;
+  }
 }
 
 }  // namespace polyaxis::rzt1

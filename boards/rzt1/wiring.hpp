@@ -19,6 +19,9 @@ inline constexpr uint32_t kCounterBits = 16;
 inline constexpr int kZeroTolerance = 200;  // Counts, for a current sensor.
 inline constexpr uint32_t kFlashSectors = 4;
 inline constexpr uint32_t kSharedMemoryBytes = 4096;
+inline constexpr const char* kNeedsEncoderBlock =
+    "on the RZ/T1 this protocol needs Renesas's closed encoder block, which polyaxis does not "
+    "drive; its ordinary peripherals serve incremental, hall, t_format, biss_c and ssi";
 
 struct Pin {
   uint8_t port = 0;  // 0 to 9, and then 10 to 27 for A to U.
@@ -80,5 +83,15 @@ std::optional<BaudRate> baud_rate_for(const pa_serial_format& format);
 
 // The settings of an RSPI, whose rate is its clock over 2 * 2^prescaler * (divisor + 1).
 std::optional<BaudRate> spi_rate_for(uint32_t clock_hz, uint32_t max_hz, uint32_t mode);
+
+// An RSPI as the master of a bit stream. It cannot sample late, so a long cable slows its clock.
+struct BitClock {
+  static constexpr uint32_t kMode = 2;
+
+  BitClock(uint32_t clock_hz, const pa_bit_format& format);
+
+  std::optional<BaudRate> rate;
+  uint32_t made_hz = 0;
+};
 
 }  // namespace polyaxis::rzt1

@@ -8,7 +8,8 @@ namespace polyaxis::sim {
 
 MountedEncoder::MountedEncoder(Arena& arena, const AxisTables& axis, const double& angle_rad,
                                double turns_per_rad, double start_turns, uint64_t seed)
-    : link(arena, seed),
+    : cable(seed),
+      serial_link_(arena, cable),
       axis_(axis),
       angle_rad_(angle_rad),
       turns_per_rad_(turns_per_rad),
@@ -20,13 +21,16 @@ MountedEncoder::MountedEncoder(Arena& arena, const AxisTables& axis, const doubl
           [](void* self, int64_t time_ns) {
             return instance<MountedEncoder>(self).measure_turns(time_ns);
           },
-          [](void* self) -> uint32_t { return instance<MountedEncoder>(self).link.cut ? 0 : 1; }} {}
+          [](void* self) -> uint32_t { return instance<MountedEncoder>(self).cable.cut ? 0 : 1; }} {
+}
 
 void MountedEncoder::create_model(SetupContext& context, const Scope& axis_scope, schema::Role role,
                                   const Scope& fault_scope) {
   const PluginSlot& driver = axis_.plugins[role];
   const std::span<const pa_setting> declared = driver.settings().declared();
-  const auto is_port = [](const pa_setting& setting) { return setting.type == PA_TYPE_PORT; };
+  const auto is_port = [](const pa_setting& setting) {
+    return setting.type == PA_TYPE_PORT || setting.type == PA_TYPE_INPUT;
+  };
   const Scope scope = axis_scope.child(context.arena, schema::kRoles[role].key);
   path_ = scope.path;
   period_s_ = context.period_ns / 1e9;
@@ -40,24 +44,39 @@ void MountedEncoder::create_model(SetupContext& context, const Scope& axis_scope
     return;
   }
   model_ = model_slot_.bound<pa_model_v1>();
-  Dictionary& names = context.dictionary;
-  names.add_variable(fault_scope, Signal{.key = "glitch",
-                                         .unit = "unit",
-                                         .writable = true,
-                                         .help = "The encoder's next measurement is wrong by this."}
-                                      .of(glitch_units_));
-  if (model_on_link_) {
-    names.add_variable(fault_scope, Signal{.key = "corrupt_frames",
-                                           .writable = true,
-                                           .help = "This many frames each get one bit flipped."}
-                                        .of(link.frames_to_corrupt));
+  driver_settings_ = &driver.settings();
+  if (const pa_value* const length = driver_settings_->find("cable_length");
+      length != nullptr && length->number > 0) {
+    cable.delay_ns = rounded(Cable::kNanosecondsPerMetre * std::min(length->number, 1e6));
+  }
+  if (const void* const device = model_slot_.extension(PA_CLOCKED_DEVICE)) {
+    clocked_link_.emplace(cable, *static_cast<const pa_clocked_device_v1*>(device));
+  }
+  publish_faults(context.dictionary, fault_scope);
+}
+
+void MountedEncoder::publish_faults(Dictionary& names, const Scope& scope) {
+  names.add_variable(scope, Signal{.key = "glitch",
+                                   .unit = "unit",
+                                   .writable = true,
+                                   .help = "The encoder's next measurement is wrong by this."}
+                                .of(glitch_units_));
+  if (model_on_link_ || clocked_link_) {
+    names.add_variable(scope, Signal{.key = "corrupt_frames",
+                                     .writable = true,
+                                     .help = "This many frames each get one bit flipped."}
+                                  .of(cable.frames_to_corrupt));
+    names.add_variable(
+        scope,
+        Signal{.key = "corrupt_bit", .writable = true, .help = "Which one, from 0; or -1 for any."}
+            .of(cable.corrupt_bit));
   }
 }
 
 const void* MountedEncoder::service(std::string_view id) {
   if (id == PA_SERIAL_WIRE) {
     model_on_link_ = true;
-    return &link.device_end();
+    return &serial_link_.device_end();
   }
   return id == PA_SHAFT ? &shaft_service_ : nullptr;
 }
@@ -67,17 +86,32 @@ const void* MountedEncoder::open_port(const PortRequest& request, internal::Text
     problem << "nothing is simulated on this port; see the error for " << path_;
     return nullptr;
   }
-  if (model_on_link_ && std::string_view(request.type) == PA_BYTE_STREAM) {
-    return &link.driver_end();
+  const std::string_view type = request.type;
+  if (model_on_link_ && type == PA_BYTE_STREAM) {
+    return &serial_link_.driver_end();
+  }
+  if (clocked_link_ && type == PA_BIT_STREAM) {
+    return &clocked_link_->driver_end();
   }
   problem << "the model " << model_slot_.name() << " has no port of type " << request.type
           << "; name one that has in " << path_ << ".plugin";
   return model_slot_.extension(request.type);
 }
 
+const pa_input_v1* MountedEncoder::input(std::string_view name) const {
+  for (size_t index = 0; model_ && index < driver_settings_->declared().size(); ++index) {
+    const pa_setting& setting = driver_settings_->declared()[index];
+    const char* const named = driver_settings_->values()[index].text;
+    if (setting.type == PA_TYPE_INPUT && named != nullptr && named == name) {
+      return static_cast<const pa_input_v1*>(model_slot_.extension(setting.key));
+    }
+  }
+  return nullptr;
+}
+
 double MountedEncoder::measure_turns(int64_t time_ns) {
   const double periods_ago =
-      std::clamp(static_cast<double>(link.now_ns - time_ns) / 1e9 / period_s_, 0.0, 1.0);
+      std::clamp(static_cast<double>(cable.now_ns - time_ns) / 1e9 / period_s_, -1.0, 1.0);
   const double angle_rad = angle_rad_ + (previous_rad_ - angle_rad_) * periods_ago;
   const double glitch_rad =
       limited(std::exchange(glitch_units_, 0) * kRadiansPerTurn / axis_.units_per_turn(), 1e9);

@@ -1,6 +1,9 @@
 // An encoder on a shaft: its model, its cable, and the faults of both.
 #pragma once
 
+#include <optional>
+
+#include "boards/sim/clocked_link.hpp"
 #include "boards/sim/serial_link.hpp"
 #include "core/engine/axis_tables.hpp"
 
@@ -19,28 +22,37 @@ class MountedEncoder final : private Surroundings {
   // table under `axis_scope` says otherwise. Its faults are published under `fault_scope`.
   void create_model(SetupContext& context, const Scope& axis_scope, schema::Role role,
                     const Scope& fault_scope);
+
   const void* open_port(const PortRequest& request, internal::TextWriter& problem);
+  // The line of its model that the driver knows by this name, or null.
+  [[nodiscard]] const pa_input_v1* input(std::string_view name) const;
+  // Null unless its model sits on a serial wire.
+  [[nodiscard]] SerialLink* serial_link() { return model_on_link_ ? &serial_link_ : nullptr; }
 
   // The shaft is about to move on; and then, it has.
   void mark() { previous_rad_ = angle_rad_; }
   void step(int64_t now_ns) {
-    link.now_ns = now_ns;
+    cable.now_ns = now_ns;
     if (model_) {
       model_.call<&pa_model_v1::step>(now_ns);
     }
   }
 
-  SerialLink link;
+  Cable cable;
   double slip_turns = 0;
 
  private:
+  void publish_faults(Dictionary& names, const Scope& scope);
   double measure_turns(int64_t time_ns);
   [[nodiscard]] double axis_number(std::string_view key) const override {
     return axis_.number(key);
   }
   const void* service(std::string_view id) override;
 
+  SerialLink serial_link_;
+  std::optional<ClockedLink> clocked_link_;
   const AxisTables& axis_;
+  const Table* driver_settings_ = nullptr;
   const double& angle_rad_;
   double turns_per_rad_;
   // Measuring from here keeps a start on an encoder's edge from being rounded to below it.

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "boards/sim/noise.hpp"
+#include "boards/sim/cable.hpp"
 #include "core/engine/ring.hpp"
 #include "polyaxis/abi.h"
 
@@ -12,7 +12,7 @@ namespace polyaxis::sim {
 
 class SerialLink {
  public:
-  SerialLink(Arena& arena, uint64_t seed);
+  SerialLink(Arena& arena, Cable& cable);
   SerialLink(const SerialLink&) = delete;
   SerialLink& operator=(const SerialLink&) = delete;
   ~SerialLink() = default;
@@ -20,10 +20,12 @@ class SerialLink {
   [[nodiscard]] const pa_byte_stream_v1& driver_end() const { return driver_end_; }
   [[nodiscard]] const pa_serial_wire_v1& device_end() const { return device_end_; }
 
-  int64_t now_ns = 0;
-  bool cut = false;
-  bool half_duplex = true;
-  uint32_t frames_to_corrupt = 0;
+  [[nodiscard]] int64_t now_ns() const { return cable_.now_ns; }
+
+  // The driver's end, without its table.
+  bool configure(const pa_serial_format& format);
+  uint32_t write(std::span<const uint8_t> bytes);
+  uint32_t read(std::span<uint8_t> bytes);
 
  private:
   // The bytes under way in one direction.
@@ -40,13 +42,11 @@ class SerialLink {
   };
 
   [[nodiscard]] bool passes() const;
-  uint32_t write(std::span<const uint8_t> bytes);
-  uint32_t read(std::span<uint8_t> bytes);
   void transmit(std::span<const uint8_t> frame, int64_t start_ns);
 
+  Cable& cable_;
   Direction outward_;
   Direction inward_;
-  Noise noise_;
   pa_byte_stream_v1 driver_end_;
   pa_serial_wire_v1 device_end_;
 };

@@ -75,6 +75,13 @@ inline constexpr Setting kCableCut{.key = "cable_cut",
                                    .fallback = 0,
                                    .live = true,
                                    .help = "Nothing passes along the encoder's cable."};
+inline constexpr Setting kTrueCableLength{
+    .key = "cable_length",
+    .unit = "m",
+    .min = 0,
+    .max = 1000,
+    .optional = true,
+    .help = "Of the encoder's cable. Default: what its driver was told."};
 inline constexpr Setting kHalfDuplex{
     .key = "half_duplex",
     .type = Type::boolean,
@@ -119,9 +126,10 @@ inline constexpr Setting kTurnedSpeed{.key = "speed",
                                       .fallback = 0,
                                       .live = true,
                                       .help = "At which something else turns a bare axis."};
-inline constexpr auto kEveryAxis = declare(
-    kStart, kHardStops, kFriction, kViscousFriction, kLoadTorque, kJammed, kCableCut, kHalfDuplex,
-    kEncoderSlip, kTrueBacklash, kPitchError, kBrakeTorque, kBrakeTime, kTurnedSpeed);
+inline constexpr auto kEveryAxis =
+    declare(kStart, kHardStops, kFriction, kViscousFriction, kLoadTorque, kJammed, kCableCut,
+            kTrueCableLength, kHalfDuplex, kEncoderSlip, kTrueBacklash, kPitchError, kBrakeTorque,
+            kBrakeTime, kTurnedSpeed);
 
 // [sim.NAME], for a servo; it also takes every key of [axis.NAME.motor]
 inline constexpr Setting kTruePhaseOffset{.key = "phase_offset",

@@ -93,22 +93,38 @@ Reason SimAxis::retune() {
   brake_torque_nm_ = table_.derive(kBrakeTorque, 2 * rated_nm);
   shaft_.brake_nm = brake_holds_ ? brake_torque_nm_ : 0;
   if (encoder_) {
-    encoder_->link.cut = table_.boolean(kCableCut);
-    encoder_->link.half_duplex = table_.boolean(kHalfDuplex);
+    encoder_->cable.cut = table_.boolean(kCableCut);
+    encoder_->cable.half_duplex = table_.boolean(kHalfDuplex);
+    if (table_.given(kTrueCableLength)) {
+      encoder_->cable.delay_ns =
+          rounded(Cable::kNanosecondsPerMetre * table_.number(kTrueCableLength));
+    }
     encoder_->slip_turns = table_.number(kEncoderSlip) / kRadiansPerTurn;
   }
   return {};
 }
 
-const void* SimAxis::open_port(const PortRequest& request, internal::TextWriter& problem) {
+const pa_input_v1* SimAxis::input(std::string_view name) const {
+  const pa_input_v1* line = motor_ ? motor_->input(name) : nullptr;
+  for (const std::optional<MountedEncoder>* const mounted : {&encoder_, &load_encoder_}) {
+    line = line == nullptr && *mounted ? (*mounted)->input(name) : line;
+  }
+  return line;
+}
+
+MountedEncoder* SimAxis::encoder_for(const PortRequest& request) {
   const std::string_view path = request.path;
   if (path == axis_.roles[schema::encoder].scope().path) {
-    return encoder_->open_port(request, problem);
+    return &*encoder_;
   }
-  if (path == axis_.roles[schema::load_encoder].scope().path) {
-    return load_encoder_->open_port(request, problem);
+  return path == axis_.roles[schema::load_encoder].scope().path ? &*load_encoder_ : nullptr;
+}
+
+const void* SimAxis::open_port(const PortRequest& request, internal::TextWriter& problem) {
+  if (MountedEncoder* const encoder = encoder_for(request)) {
+    return encoder->open_port(request, problem);
   }
-  if (path == axis_.brake.scope().path) {
+  if (std::string_view(request.path) == axis_.brake.scope().path) {
     return &brake_port_;
   }
   problem << "the simulator has no device for a port of type " << request.type

@@ -17,10 +17,10 @@ class SimAxis final : private Retunable {
   ~SimAxis() = default;
 
   const void* open_port(const PortRequest& request, internal::TextWriter& problem);
-  // A line of its motor or its amplifier, or null.
-  [[nodiscard]] const pa_input_v1* input(std::string_view name) const {
-    return motor_ ? motor_->input(name) : nullptr;
-  }
+  // A line of its motor, its amplifier or an encoder, or null.
+  [[nodiscard]] const pa_input_v1* input(std::string_view name) const;
+  // The one that the request is for, or null.
+  MountedEncoder* encoder_for(const PortRequest& request);
   void advance(int64_t now_ns);
   void switch_off();
 

@@ -95,6 +95,11 @@ const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter
     return open_lamp(request.name);
   }
   if (request.axis != PA_NONE) {
+    MountedEncoder* const encoder = axes_[request.axis]->encoder_for(request);
+    if (type == PA_SHARED_LINE && encoder != nullptr && encoder->serial_link() != nullptr) {
+      return &party_lines_.try_emplace(request.name, period_ns_)
+                  .first->second.add_user(*encoder->serial_link());
+    }
     return axes_[request.axis]->open_port(request, problem);
   }
   if (type == PA_BYTE_STREAM) {

@@ -8,6 +8,7 @@
 
 #include "boards/sim/failing_flash.hpp"
 #include "boards/sim/open_end.hpp"
+#include "boards/sim/party_line.hpp"
 #include "boards/sim/sim_axis.hpp"
 #include "boards/sim/switch.hpp"
 #include "core/engine/board.hpp"
@@ -54,6 +55,7 @@ class SimBoard final : public Board {
   std::vector<std::unique_ptr<SimAxis>> axes_;
   std::map<std::string, Switch> switches_;
   std::map<std::string, OpenEnd> open_ends_;
+  std::map<std::string, PartyLine> party_lines_;
 };
 
 }  // namespace polyaxis::sim

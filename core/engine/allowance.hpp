@@ -12,9 +12,10 @@ class Allowance {
   // However busy the machine is, a job waits no longer than this; a command, twice as long.
   static constexpr uint8_t kPatienceCycles = 3;
 
-  // One job a cycle for every two axes.
-  void fit(size_t axis_count) {
-    jobs_a_cycle_ = std::max<int32_t>(static_cast<int32_t>(axis_count / 2), 1);
+  // One job for every two axes and every 50 us of the period.
+  void fit(size_t axis_count, uint32_t period_ns) {
+    jobs_a_cycle_ = std::max<int32_t>(static_cast<int32_t>(axis_count / 2), 1) *
+                    std::max<int32_t>(static_cast<int32_t>(period_ns / 50'000), 1);
   }
 
   void renew() {

@@ -20,8 +20,7 @@ void Axis::sense() {
     sense_output();
   }
   if (feedback_) {
-    if (feedback_->update(servo_ ? servo_->expected_turns_s2() : 0) || !was_tracking_)
-        [[unlikely]] {
+    if (feedback_->update(servo_ ? servo_->expected_turns_s2() : 0) || attends_) [[unlikely]] {
       take_news(*feedback_);
     }
     motor_position_ = feedback_->position();
@@ -53,43 +52,10 @@ void Axis::sense() {
 }
 
 [[gnu::noinline]] void Axis::sense_load() {
-  if (load_ != nullptr && (load_->update(0) || !was_tracking_)) {
+  if (load_ != nullptr && (load_->update(0) || attends_)) {
     take_news(*load_);
   }
   position_ = transmission_->sense(motor_position_, mode_ == Mode::on);
-}
-
-[[gnu::noinline]] void Axis::take_news(Feedback& feedback) {
-  const bool on_motor = &feedback != load_;
-  if (const Reason loss = feedback.take_loss(); loss.text != nullptr) {
-    trip({Fault::encoder, loss});
-    // What the encoder cannot tell at power-up, it cannot tell after a gap either.
-    if (&feedback == scale() && was_tracking_ && !feedback.has(PA_ENCODER_ABSOLUTE_TURNS)) {
-      set_homed(false);
-    }
-    if (servo_ && on_motor && !feedback.has(PA_ENCODER_ABSOLUTE_ANGLE)) {
-      servo_->forget_phase();
-    }
-  }
-  if (&feedback != scale()) {
-    return;
-  }
-  if (!was_tracking_ && feedback.tracking()) {
-    // Some defaults and checks depend on a resolution that the encoder may only now have told.
-    const Reason refusal = feedback.told_late() ? refit() : Reason{};
-    was_tracking_ = refusal.text == nullptr;
-    if (!was_tracking_) {
-      trip({Fault::encoder, refusal});
-    }
-  }
-  if (feedback.turns_lost() != turns_were_lost_) {
-    turns_were_lost_ = feedback.turns_lost();
-    if (turns_were_lost_ && homed_ && moving()) {
-      react({Fault::encoder, {"the encoder has lost its turn count; check its battery, then home"}},
-            Reaction::abort);
-    }
-    set_homed(homed_ && !turns_were_lost_);
-  }
 }
 
 void Axis::plan(Allowance& allowance) {

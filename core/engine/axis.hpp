@@ -1,6 +1,7 @@
 // One axis: its state machine, around the parts that do the work. axis_setup.cpp builds it,
 // axis_commands.cpp takes its commands, axis.cpp runs its cycle, axis_procedures.cpp enables,
-// phases and homes it, and axis_safety.cpp watches it and deals with its faults.
+// phases and homes it, axis_encoders.cpp attends to its encoders, and axis_safety.cpp watches it
+// and deals with its faults.
 #pragma once
 
 #include <cstdint>
@@ -84,9 +85,8 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] AxisState state() const;
   [[nodiscard]] Fault fault() const { return fault_; }
   [[nodiscard]] uint32_t fault_count() const { return fault_count_; }
-  [[nodiscard]] bool starting() const {
-    return (feedback_ && feedback_->starting()) || (load_ != nullptr && load_->starting());
-  }
+  [[nodiscard]] bool starting() const { return attends_ && awaits_position(); }
+  [[nodiscard]] bool awaits_request() const;
   [[nodiscard]] bool off() const { return mode_ == Mode::off; }
   [[nodiscard]] bool braking_dynamically() const { return servo_ && servo_->braking(); }
   [[nodiscard]] bool enabled() const { return mode_ == Mode::on && !leaving_ && !brake_.moving(); }
@@ -138,6 +138,17 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
     Axis& axis_;
   };
 
+  // The settings of an encoder's requests.
+  class Requesting final : public Retunable {
+   public:
+    Requesting(Axis& axis, const Feedback& feedback) : axis_(axis), feedback_(feedback) {}
+    Reason retune() override { return axis_.take_request(feedback_); }
+
+   private:
+    Axis& axis_;
+    const Feedback& feedback_;
+  };
+
   // axis_setup.cpp
   bool create_plugins(SetupContext& context);
   void open_inputs_and_outputs(SetupContext& context);
@@ -158,13 +169,23 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   // axis.cpp
   void sense_output();
   void sense_load();
-  void take_news(Feedback& feedback);
+
   void drive_output();
   void continue_direct();
   void return_to_position_mode(Braking braking);
   void catch_at_speed(Braking braking);
   void settle();
   void set_homed(bool homed);
+
+  // axis_encoders.cpp
+  bool set_up_encoder(SetupContext& context, Feedback& feedback, schema::Role role);
+  void place_encoder_range(SetupContext& context);
+  [[nodiscard]] bool awaits_position() const;
+  void take_news(Feedback& feedback);
+  void follow_scale(const Feedback& feedback);
+  Reason take_request(const Feedback& feedback);
+  void serve_request(Feedback& feedback);
+  void rezero(Feedback& feedback, bool keeps_angle);
 
   // axis_procedures.cpp
   void continue_enabling();
@@ -191,7 +212,8 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
 
   [[nodiscard]] AxisParts parts() const {
     return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr,
-            transmission_ != nullptr ? transmission_->load_resolution_turns() : 0};
+            transmission_ != nullptr ? transmission_->load_resolution_turns() : 0,
+            load_ != nullptr ? load_->cycles_per_frame() : 1};
   }
   // The encoder that says where the axis is, or null.
   [[nodiscard]] const Feedback* scale() const {
@@ -219,6 +241,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   bool tolerances_are_due_ = false;
   uint8_t deferred_cycles_ = 0;
   bool settled_ = false;
+  bool attends_ = true;  // An encoder is not tracking, or has a request.
   bool was_tracking_ = false;
   bool turns_were_lost_ = false;
   uint32_t waited_cycles_ = 0;

@@ -22,10 +22,14 @@ Refusal Axis::may_start() const {
 
 Refusal Axis::may_home() const {
   if (!homing_procedure_) {
-    const bool knows_its_place =
-        homed_ && scale() != nullptr && scale()->has(PA_ENCODER_ABSOLUTE_TURNS);
-    return knows_its_place ? Refusal(std::nullopt)
-                           : refused("{axis} has no way to home; give it a homing table");
+    if (scale() == nullptr || !scale()->has(PA_ENCODER_ABSOLUTE_TURNS)) {
+      return refused("{axis} has no way to home; give it a homing table");
+    }
+    return homed_ || (scale()->tracking() && !turns_were_lost_ && at_rest())
+               ? Refusal(std::nullopt)
+               : refused(
+                     "{axis} is moving, or its encoder has no position or turn count; stop it, "
+                     "reset it, or request clear_turns at its zero");
   }
   const bool stationary =
       (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0 && twin_ == nullptr;
@@ -65,9 +69,11 @@ Refusal Axis::may_move(double target, bool with_others) const {
     return refusal;
   }
   if (!homed_) {
-    return refused(homing_procedure_ ? "{axis} is not homed; home it first, or jog it"
-                                     : "{axis} has lost its position and has no homing table; jog "
-                                       "it, or start the machine again");
+    const bool can_home =
+        homing_procedure_ || (scale() != nullptr && scale()->has(PA_ENCODER_ABSOLUTE_TURNS));
+    return refused(can_home ? "{axis} is not homed; home it first, or jog it"
+                            : "{axis} has lost its position and has no homing table; jog "
+                              "it, or start the machine again");
   }
   if (target < min_units_) {
     return invalid("{value} {unit} is below {axis}.limits.min; give {limit} or more", target,
@@ -192,6 +198,8 @@ void Axis::home() {
     homing_ = Homing::queued;
     target_.reset();
     runner_ = nullptr;
+  } else if (!homed_) {
+    set_homed(true);
   }
 }
 

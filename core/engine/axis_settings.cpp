@@ -52,6 +52,7 @@ AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
       jump_velocity(tables.roles[schema::encoder], schema::kJumpVelocity),
       max_age(tables.roles[schema::encoder], schema::kMaxAge),
       velocity_bandwidth(tables.roles[schema::encoder], schema::kVelocityBandwidth),
+      wrap_position(tables.roles[schema::encoder], schema::kWrapPosition),
       home_offset(tables.roles[schema::homing], schema::kHomeOffset),
       forget_on_disable(tables.roles[schema::homing], schema::kForgetOnDisable),
       homing_order(tables.roles[schema::homing], schema::kHomingOrder),
@@ -71,10 +72,10 @@ AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
 // Through an observer and a velocity loop of bandwidth w, one count kicks the motor with about
 // 0.8 w^2 counts/s^2. That is held to 30 % of what its rated current gives, or it would buzz and
 // heat.
-double AxisSettings::derive_velocity_bandwidth(float resolution_turns) {
-  const double count = static_cast<double>(resolution_turns) * units_per_turn;
+double AxisSettings::derive_velocity_bandwidth(const Feedback& feedback) {
+  const double count = static_cast<double>(feedback.resolution_turns()) * units_per_turn;
   const double quiet_rad_s = std::sqrt(0.3 * *rated_current * units_s2_per_amp_ / (0.8 * count));
-  const double fastest_rad_s = 0.08 / period_s;
+  const double fastest_rad_s = 0.08 / (period_s * feedback.cycles_per_frame());
   const double derived_rad_s = quiet_rad_s < fastest_rad_s ? quiet_rad_s : fastest_rad_s;
   return velocity_bandwidth.derive(derived_rad_s / kRadiansPerTurn) * kRadiansPerTurn;
 }
@@ -89,7 +90,10 @@ void AxisSettings::fit(const AxisParts& parts) {
   const double wrap_turns = parts.feedback != nullptr ? parts.feedback->wrap_turns() : kInfinity;
   widest_span_ = trusts_encoder_zero ? wrap_turns * units_per_turn : kInfinity;
   farthest_ = usable(kMaxTurns * units_per_turn);
-  fastest_followed_ = usable(std::min(kTopSpeedTurnsS, wrap_turns / 4 / period_s) * units_per_turn);
+  const uint32_t frame_cycles = parts.feedback != nullptr ? parts.feedback->cycles_per_frame() : 1;
+  frame_s_ = period_s * std::max(frame_cycles, parts.load_cycles_per_frame);
+  fastest_followed_ = usable(std::min(kTopSpeedTurnsS, wrap_turns / 4 / (period_s * frame_cycles)) *
+                             units_per_turn);
   if (parts.output != nullptr && std::isfinite(parts.output->info().max_step_rate_hz)) {
     steps_per_unit_ = parts.output->info().steps_per_rev / units_per_turn;
     max_step_rate_hz_ = parts.output->info().max_step_rate_hz;
@@ -118,7 +122,7 @@ void AxisSettings::derive_tolerances() {
   settle_timeout.derive(is_servo_ ? std::clamp(125 / *velocity_bandwidth, 2.0, 60.0) : 2);
   jump_velocity.derive(std::max(2 * *velocity, 10 * units_per_turn));
   max_deviation.derive(units_per_turn / 4);
-  max_age.derive(std::max(20 * period_s, 0.01));
+  max_age.derive(std::max({0.01, 20 * period_s, (8 + 2 * *max_bad_frames) * frame_s_}));
 }
 
 std::optional<Objection> AxisSettings::check() const {
@@ -159,6 +163,13 @@ std::optional<Objection> AxisSettings::check_places() const {
         {"the soft limits span {value} {unit}, but the encoder repeats itself every {limit}, so it "
          "cannot tell where the axis is; home on a switch",
          *max - *min, widest_span_}};
+  }
+  if (wrap_position.given() && trusts_encoder_zero &&
+      (*min < *wrap_position || *max > *wrap_position + widest_span_)) [[unlikely]] {
+    return Objection{&wrap_position,
+                     {"the encoder then reads from {value} to {limit} {unit}, which leaves out "
+                      "part of the soft limits; move the wrap outside them",
+                      *wrap_position, *wrap_position + widest_span_}};
   }
   return std::nullopt;
 }

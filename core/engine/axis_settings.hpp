@@ -52,6 +52,7 @@ struct AxisParts {
   const Feedback* feedback;
   const ExternalOutput* output;
   float load_resolution_turns;  // 0 without a second encoder.
+  uint32_t load_cycles_per_frame;
 
   [[nodiscard]] bool measures() const {
     return feedback != nullptr || output->has(PA_OUTPUT_MEASURES);
@@ -64,7 +65,7 @@ class AxisSettings {
   AxisSettings(const AxisTables& tables, uint32_t period_ns);
 
   // Once, since the regulator's defaults follow from it. Returns it in radians a second.
-  double derive_velocity_bandwidth(float resolution_turns);
+  double derive_velocity_bandwidth(const Feedback& feedback);
   // Once the encoder's resolution is known, and before the rest.
   void fit(const AxisParts& parts);
   void derive_rates();
@@ -88,7 +89,7 @@ class AxisSettings {
   Knob in_position, settle_time, settle_timeout, enable_timeout;
   Knob min, max, velocity, acceleration, deceleration, abort_deceleration, jerk, following_error;
   Knob rated_current, peak_current, current_limit;
-  Knob max_bad_frames, jump_velocity, max_age, velocity_bandwidth;
+  Knob max_bad_frames, jump_velocity, max_age, velocity_bandwidth, wrap_position;
   Knob home_offset, forget_on_disable, homing_order;
   Knob modulo, dynamic_braking, max_deviation;
   Knob encoder_inverted, phase_order, phase_offset, hall_order, hall_inverted, hall_offset;
@@ -104,6 +105,7 @@ class AxisSettings {
   bool is_watched_stepper_ = false;
   bool measures_ = false;
   double near_turns_ = 0;
+  double frame_s_ = 0;  // Of the slower encoder.
   double widest_span_ = kInfinity;
   double steps_per_unit_ = 0;
   double max_step_rate_hz_ = kInfinity;

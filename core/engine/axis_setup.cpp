@@ -78,11 +78,7 @@ bool Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& list
     return false;
   }
   settings_->warn(context);
-  if (const double middle = (min_units_ + max_units_) / 2;
-      settings_->trusts_encoder_zero && !std::isnan(middle)) {
-    feedback_->expect_near((middle - (homing_procedure_ ? *settings_->home_offset : 0)) /
-                           units_per_turn_);
-  }
+  place_encoder_range(context);
   publish(context);
   return context.source.problem_count() == problems_before;
 }
@@ -99,9 +95,11 @@ bool Axis::create_plugins(SetupContext& context) {
       created = false;
     } else if (role == encoder) {
       feedback_.emplace(slot.bound<pa_encoder_v1>(), context.period_ns);
-      feedback_->observe_at(settings_->derive_velocity_bandwidth(feedback_->resolution_turns()));
+      feedback_->observe_at(settings_->derive_velocity_bandwidth(*feedback_));
+      created = set_up_encoder(context, *feedback_, encoder) && created;
     } else if (role == load_encoder) {
       load_ = &context.arena.make<Feedback>(slot.bound<pa_encoder_v1>(), context.period_ns);
+      created = set_up_encoder(context, *load_, load_encoder) && created;
     } else if (role == pulse || role == drive) {
       output_.emplace(slot.bound<pa_output_v1>());
       if (!(output_->info().steps_per_rev > 0 && output_->info().max_step_rate_hz > 0)) {

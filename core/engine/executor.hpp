@@ -82,7 +82,7 @@ inline bool has_ended(uint32_t verb, const Axis& axis) {
   // caught coasting is still stopping.
   return ((verb == PA_VERB_ENABLE || verb == PA_VERB_RESET) && axis.enabled() &&
           axis.state() != AxisState::stopping) ||
-         axis.at_rest();
+         (axis.at_rest() && !(verb == PA_VERB_WAIT && axis.awaits_request()));
 }
 
 constexpr bool acts_on_axes(uint32_t verb) {

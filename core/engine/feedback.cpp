@@ -16,19 +16,29 @@ constexpr float kNegligible = 1e-15F;
 }  // namespace
 
 Feedback::Feedback(Bound<pa_encoder_v1> encoder, uint32_t period_ns)
-    : encoder_(encoder),
-      period_s_(static_cast<float>(period_ns) * 1e-9F),
-      bandwidth_rad_s_(0.08F / period_s_) {
+    : encoder_(encoder), period_s_(static_cast<float>(period_ns) * 1e-9F) {
   told_late_ = !describe();
+  cycles_per_frame_ = info_.exchange_ns == 0 ? 1 : (info_.exchange_ns - 1) / period_ns + 1;
+  bandwidth_rad_s_ = 0.08F / (period_s_ * static_cast<float>(cycles_per_frame_));
 }
 
 void Feedback::publish(Dictionary& dictionary, const Scope& scope) {
   dictionary.add_variable(scope, Signal{.key = "counts", .help = "Unwrapped."}.of(counts_));
   dictionary.add_variable(
       scope, Signal{.key = "bad_frames", .help = "Frames dropped so far."}.of(bad_frames_));
-  static constexpr std::array<Computed<Feedback>, 1> kSignals{{
+  dictionary.add_variable(
+      scope,
+      Signal{.key = "jumps", .help = "Those among them that were whole, but too far away."}.of(
+          jumps_));
+  dictionary.add_variable(
+      scope, Signal{.key = "losses", .help = "How often the position was lost."}.of(losses_));
+  static constexpr std::array<Computed<Feedback>, 3> kSignals{{
       {{.key = "warning", .type = Type::boolean, .help = "The encoder wants attention."},
-       [](const Feedback& feedback) { return (feedback.flags_ & PA_SAMPLE_WARNING) != 0; }},
+       [](const Feedback& feedback) { return feedback.warns(); }},
+      {{.key = "exchange_time", .unit = "s", .help = "That a frame needs, with its pause."},
+       [](const Feedback& feedback) { return feedback.exchange_s(); }},
+      {{.key = "cycles_per_frame", .type = Type::integer, .help = "From one position to the next."},
+       [](const Feedback& feedback) { return feedback.cycles_per_frame_; }},
   }};
   dictionary.add_all<Feedback>(scope, kSignals, *this);
 }
@@ -51,16 +61,19 @@ bool Feedback::update(float expected_turns_s2) {
 
 [[gnu::noinline]] bool Feedback::deal_with_the_rest() {
   flags_ &= ~uint32_t{PA_SAMPLE_INDEX};
-  if (state_ == State::lost) {
-    return false;
-  }
-  ++cycles_since_frame_;
   const State before = state_;
+  const uint32_t flags_before = flags_;
+  flags_ |= sample_.status == PA_SAMPLE_FAILED ? sample_.flags & PA_SAMPLE_TURNS_LOST : 0;
+  if (state_ == State::lost || paused_) {
+    return flags_ != flags_before;
+  }
+  ++cycles_waited_;
   if (sample_.status != PA_SAMPLE_VALID) {
     loss_ = miss();
   } else if (state_ == State::starting) {
     loss_ = start();
   } else {
+    ++jumps_;
     loss_ = count_bad_frame(
         "the position jumped further than the axis can move; check the "
         "encoder's mounting and shield, or raise encoder.jump_velocity");
@@ -68,6 +81,7 @@ bool Feedback::update(float expected_turns_s2) {
   if (loss_.text != nullptr) {
     state_ = State::lost;
     velocity_ = 0;
+    ++losses_;
   }
   return state_ != before;
 }
@@ -87,9 +101,24 @@ void Feedback::reset() {
   if (state_ == State::lost) {
     encoder_.call<&pa_encoder_v1::reset>();
     state_ = State::starting;
-    bad_frames_in_a_row_ = 0;
-    cycles_since_frame_ = 0;
+    bad_frames_in_a_row_ = cycles_waited_ = 0;
   }
+}
+
+void Feedback::pause() {
+  paused_ = true;
+  state_ = tracking() ? State::starting : state_;
+  velocity_ = 0;
+}
+
+void Feedback::resume() {
+  paused_ = false;
+  bad_frames_in_a_row_ = cycles_waited_ = 0;
+}
+
+void Feedback::forget_place() {
+  ever_tracked_ = false;
+  state_ = tracking() ? State::starting : state_;
 }
 
 bool Feedback::describe() {
@@ -110,11 +139,15 @@ int64_t Feedback::first_counts(int64_t raw_counts) const {
   if (!has(PA_ENCODER_ABSOLUTE_ANGLE)) {
     return 0;
   }
-  if (std::isnan(expected_turns_) || info_.wrap_counts == 0) {
+  const double expected_turns =
+      std::isnan(lowest_turns_)
+          ? expected_turns_
+          : lowest_turns_ + (wrap_turns_ - static_cast<double>(resolution_turns_)) / 2;
+  if (std::isnan(expected_turns) || info_.wrap_counts == 0) {
     return raw_counts;
   }
-  const auto wraps = static_cast<uint64_t>(
-      rounded((expected_turns_ - to_turns(scale_(raw_counts))) / wrap_turns_));
+  const auto wraps =
+      static_cast<uint64_t>(rounded((expected_turns - to_turns(scale_(raw_counts))) / wrap_turns_));
   return advanced(raw_counts, static_cast<int64_t>(wraps * info_.wrap_counts));
 }
 
@@ -167,15 +200,15 @@ void Feedback::accept(int64_t counts, Position measured) {
   counts_ = counts;
   measured_ = measured;
   sample_age_s_ = static_cast<float>(sample_.age_ns) * 1e-9F;
-  bad_frames_in_a_row_ = cycles_since_frame_ = cycles_since_sample_ = 0;
+  bad_frames_in_a_row_ = cycles_waited_ = cycles_since_sample_ = 0;
 }
 
-// Returns whether the turn count has been lost, or is good again.
+// Returns whether any but the index has changed.
 bool Feedback::take_flags() {
   if ((sample_.flags & PA_SAMPLE_INDEX) != 0) {
     index_position_ = scale_(unwrapped(sample_.index_counts));
   }
-  return ((std::exchange(flags_, sample_.flags) ^ sample_.flags) & PA_SAMPLE_TURNS_LOST) != 0;
+  return ((std::exchange(flags_, sample_.flags) ^ sample_.flags) & ~uint32_t{PA_SAMPLE_INDEX}) != 0;
 }
 
 // An alpha-beta-gamma filter with all three poles at 1 - rate.
@@ -206,22 +239,24 @@ void Feedback::correct(float innovation_turns) {
 
 Reason Feedback::count_bad_frame(const char* problem) {
   ++bad_frames_;
-  cycles_since_frame_ = 0;
-  return {++bad_frames_in_a_row_ > tolerances_.bad_frames ? problem : nullptr};
+  return ++bad_frames_in_a_row_ > tolerances_.bad_frames ? Reason{problem} : check_patience();
 }
 
 Reason Feedback::miss() {
   const char* const problem = sample_.problem != nullptr
                                   ? sample_.problem
                                   : "the encoder gives no valid position; check its cable";
-  if (sample_.status == PA_SAMPLE_FAILED) {
-    return {problem};
+  // A frame that was under way at a reset may still show the old trouble.
+  const bool is_stale = starting() && losses_ > 0 && cycles_waited_ <= 2 * cycles_per_frame_;
+  if (sample_.status == PA_SAMPLE_PENDING || is_stale) {
+    return check_patience();
   }
-  if (sample_.status != PA_SAMPLE_PENDING) {
-    return count_bad_frame(problem);
-  }
+  return sample_.status == PA_SAMPLE_FAILED ? Reason{problem} : count_bad_frame(problem);
+}
+
+Reason Feedback::check_patience() const {
   const float patience_s = starting() ? tolerances_.start_s : tolerances_.silence_s;
-  if (static_cast<float>(cycles_since_frame_) * period_s_ > patience_s) {
+  if (static_cast<float>(cycles_waited_) * period_s_ > patience_s) {
     return {"the encoder gave no position for {limit} s; check its cable and its supply", 0,
             patience_s};
   }

@@ -10,8 +10,13 @@
 
 namespace polyaxis {
 
+class EncoderDesk;
+
 class Feedback {
  public:
+  // Slower than this, a loop is not worth closing.
+  static constexpr uint32_t kMostCyclesPerFrame = 32;
+
   struct Tolerances {
     uint32_t bad_frames = 0;
     float jump_turns_s = 0;
@@ -27,6 +32,7 @@ class Feedback {
   }
   // An absolute count that wraps could mean many places; the first is taken to be the nearest.
   void expect_near(double turns) { expected_turns_ = turns; }
+  void expect_from(double lowest_turns) { lowest_turns_ = lowest_turns; }
   void tolerate(const Tolerances& tolerances) { tolerances_ = tolerances; }
 
   // Reads the encoder. The acceleration that the motor was asked for sharpens the estimate.
@@ -38,6 +44,11 @@ class Feedback {
   void set_inverted(bool inverted);
   // Tries again after a loss.
   void reset();
+  // Its samples mean nothing until `resume`, after which it starts anew.
+  void pause();
+  void resume();
+  // Its zero has moved, so its next position is taken as it would be at power-up.
+  void forget_place();
 
   [[nodiscard]] bool starting() const { return state_ == State::starting; }
   [[nodiscard]] bool tracking() const { return state_ == State::tracking; }
@@ -54,12 +65,17 @@ class Feedback {
     return told_late_ ? kNotANumber : static_cast<double>(info_.counts_per_rev);
   }
   [[nodiscard]] float resolution_turns() const { return resolution_turns_; }
+  [[nodiscard]] double exchange_s() const { return info_.exchange_ns / 1e9; }
+  [[nodiscard]] uint32_t cycles_per_frame() const { return cycles_per_frame_; }
 
   [[nodiscard]] Position position() const { return position_; }
   [[nodiscard]] float velocity_turns_s() const { return velocity_; }
   [[nodiscard]] bool index_seen() const { return (flags_ & PA_SAMPLE_INDEX) != 0; }
   [[nodiscard]] Position index_position() const { return index_position_; }
   [[nodiscard]] bool turns_lost() const { return (flags_ & PA_SAMPLE_TURNS_LOST) != 0; }
+  [[nodiscard]] bool warns() const { return (flags_ & PA_SAMPLE_WARNING) != 0; }
+
+  EncoderDesk* desk = nullptr;  // Null if it takes no requests.
 
  private:
   enum class State : uint8_t { starting, tracking, lost };
@@ -76,6 +92,7 @@ class Feedback {
   Reason start();
   Reason count_bad_frame(const char* problem);
   Reason miss();
+  [[nodiscard]] Reason check_patience() const;
   [[nodiscard]] int64_t unwrapped(int64_t raw_counts) const;
 
   Bound<pa_encoder_v1> encoder_;
@@ -86,19 +103,24 @@ class Feedback {
   Tolerances tolerances_;
   float period_s_;
   float resolution_turns_ = 0;
-  float bandwidth_rad_s_;
+  float bandwidth_rad_s_ = 0;
+  uint32_t cycles_per_frame_ = 1;
   double wrap_turns_ = kInfinity;
   double expected_turns_ = kNotANumber;
+  double lowest_turns_ = kNotANumber;
   bool told_late_ = false;
 
   State state_ = State::starting;
   bool inverted_ = false;
   bool ever_tracked_ = false;
+  bool paused_ = false;
   Reason loss_{};
   uint32_t flags_ = 0;
   uint32_t bad_frames_ = 0;
+  uint32_t jumps_ = 0;
+  uint32_t losses_ = 0;
   uint32_t bad_frames_in_a_row_ = 0;
-  uint32_t cycles_since_frame_ = 0;
+  uint32_t cycles_waited_ = 0;  // For a position, while there were none or only bad ones.
   uint32_t cycles_since_sample_ = 0;
 
   int64_t raw_counts_ = 0;

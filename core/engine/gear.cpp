@@ -88,8 +88,9 @@ void Gear::couple() {
 
 Reason Gear::follow() {
   // A leader that brakes for a fault is followed to its end, which keeps the ratio.
-  if (leader_.bare() ? leader_.fault_ != Fault::none : leader_.mode_ != Axis::Mode::on) {
-    return {"its leader has faulted or switched off; see that one"};
+  if (leader_.bare() ? leader_.fault_ != Fault::none || !leader_.feedback_->tracking()
+                     : leader_.mode_ != Axis::Mode::on) {
+    return {"its leader has faulted, switched off or lost its position; see that one"};
   }
   if (state_ == State::waiting) {
     const pa_procedure_view view = leader_.view();

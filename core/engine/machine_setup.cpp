@@ -71,7 +71,7 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   context_.dictionary.adds_saved = false;
   context_.board->set_up(context_, tables_);
   axes_ = arena.make_array<Axis>(tables_.size());
-  allowance_.fit(axes_.size());
+  allowance_.fit(axes_.size(), context_.period_ns);
   executor_ = &arena.make<Executor>(context_, axes_);
   context_.dictionary.adds_saved = true;
 

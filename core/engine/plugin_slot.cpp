@@ -7,7 +7,7 @@
 namespace polyaxis {
 namespace {
 
-constexpr uint32_t kLargestAllocation = 16U << 20U;
+constexpr uint32_t kLargestAllocation = PluginSlot::kLargestAllocation;
 constexpr uint32_t kLargestAlignment = 4096;
 
 constexpr pa_setting kPluginName =

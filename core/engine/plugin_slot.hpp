@@ -41,6 +41,8 @@ class Bound {
 
 class PluginSlot final : private Retunable {
  public:
+  static constexpr uint32_t kLargestAllocation = 16U << 20U;
+
   // Finds the plugin that the table names and reads its settings, which may inherit from another
   // table. Returns whether there was no problem, like `create`.
   bool read(SetupContext& context, const Scope& scope, uint32_t kind, const char* fallback,

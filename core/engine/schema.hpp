@@ -464,18 +464,28 @@ inline constexpr Setting kMaxAge{
     .optional = true,
     .live = true,
     .help =
-        "This long without any frame is a fault. Default: 20 cycles, or 10 ms if that is more."};
-inline constexpr Setting kVelocityBandwidth{
-    .key = "velocity_bandwidth",
-    .unit = "Hz",
-    .min = 0.01,
-    .max = 1e4,
+        "This long without a position is a fault. Default: 10 ms; or if that is more, 20 cycles, "
+        "or the time of 8 frames and twice max_bad_frames."};
+inline constexpr Setting kVelocityBandwidth{.key = "velocity_bandwidth",
+                                            .unit = "Hz",
+                                            .min = 0.01,
+                                            .max = 1e4,
+                                            .optional = true,
+                                            .help =
+                                                "Of the velocity estimate. Default: 1/80 of the "
+                                                "rate of frames, or less where one count would "
+                                                "make a servo buzz."};
+inline constexpr Setting kWrapPosition{
+    .key = "wrap_position",
+    .unit = "unit",
+    .min = -1e15,
+    .max = 1e15,
     .optional = true,
     .help =
-        "Of the velocity estimate. Default: 1/80 of the cycle rate, or less where one count would "
-        "make a servo buzz."};
+        "The lowest position that an absolute encoder reads at start-up. Default: half its range "
+        "below the middle of the soft limits; or with none, as its protocol has it."};
 inline constexpr auto kEncoderRole =
-    declare(kMaxBadFrames, kJumpVelocity, kMaxAge, kVelocityBandwidth);
+    declare(kMaxBadFrames, kJumpVelocity, kMaxAge, kVelocityBandwidth, kWrapPosition);
 
 inline constexpr Setting kInverted{
     .key = "inverted",

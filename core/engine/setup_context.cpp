@@ -68,8 +68,9 @@ const void* SetupContext::claim_port(const Scope& scope, const char* key, const 
                                      const char* type) {
   MessageBuffer buffer{};
   internal::TextWriter problem(buffer);
+  const bool is_shared = std::string_view(type) == PA_SHARED_LINE;
   for (const Claim& claim : claims_) {
-    if (std::string_view(claim.port) == name) {
+    if (std::string_view(claim.port) == name && !(is_shared && claim.is_shared)) {
       problem << "the port " << name << " is already used by " << claim.path
               << "; give each its own port";
       source.complain(scope.path, key, problem.view());
@@ -80,7 +81,7 @@ const void* SetupContext::claim_port(const Scope& scope, const char* key, const 
   if (port == nullptr) {
     source.complain(scope.path, key, problem.view());
   } else {
-    claims_.add(arena, name, scope.path);
+    claims_.add(arena, name, scope.path, is_shared);
   }
   return port;
 }

@@ -24,6 +24,8 @@ class PluginCatalog {
   // Loads every *.so in a directory. Of two plugins with one kind and name, the first loaded wins.
   // Throws BadInput for a file that is no sound plugin, so that no namesake stands in for it.
   void load_directory(const std::filesystem::path& directory);
+  // Throws BadInput.
+  void load_file(const std::filesystem::path& file);
   // Adds a library that is linked into the program. Throws BadInput.
   void add(const pa_library_v1* library, const std::string& origin);
 
@@ -36,8 +38,6 @@ class PluginCatalog {
   [[nodiscard]] std::string explain_missing(uint32_t kind, std::string_view name) const;
 
  private:
-  void load_file(const std::filesystem::path& file);
-
   std::vector<std::shared_ptr<void>> libraries_;
   std::vector<std::filesystem::path> directories_;
   std::vector<Item> items_;

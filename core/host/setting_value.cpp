@@ -23,7 +23,10 @@ std::optional<double> number_in(const Node& node, const pa_setting& setting, con
                                 internal::TextWriter& problem) {
   std::optional<double> number;
   if (setting.type == PA_TYPE_CHOICE) {
-    number = node.kind == Kind::text ? internal::choice_index(setting.choices, node.text) : -1;
+    // A choice such as 2.1 needs no quotes.
+    number = internal::choice_index(
+        setting.choices, node.kind == Kind::number ? fmt::format("{}", node.number) : node.text);
+    number = node.kind == Kind::text || node.kind == Kind::number ? number : -1;
   } else if (node.kind == (setting.type == PA_TYPE_BOOLEAN ? Kind::boolean : Kind::number)) {
     number = node.number;
   } else if (node.kind == Kind::text && setting.type != PA_TYPE_BOOLEAN) {

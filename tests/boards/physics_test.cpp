@@ -41,7 +41,7 @@ TEST_CASE("a duty acts one period late, and samples are quantised and noisy") {
   Rig quiet(servo_file(),
             {"sim.a={current_noise=0, jammed=true}", "axis.a.limits.acceleration=1000"});
   quiet.run("enable a\nwait 10 ms\nstart a=1");
-  quiet.cycle();
+  quiet.cycle(2);  // One to plan.
   CHECK(quiet["a.torque"] > 0.6);
   quiet.cycle();
   CHECK(quiet["sim.a.current"] == 0);
@@ -75,17 +75,18 @@ TEST_CASE("the step driver miscounts each kind of broken timing") {
 
 TEST_CASE("bytes take their time, and talking over the device loses the request") {
   TestArena arena;
-  sim::SerialLink link(arena, 1);
+  sim::Cable cable(1);
+  sim::SerialLink link(arena, cable);
   const ByteStream driver(&link.driver_end());
   const SerialWire device(&link.device_end());
   REQUIRE(driver.configure({.baud = 2'500'000}));
   device.configure({.baud = 2'500'000});
   std::array<uint8_t, 11> frame{};
   device.transmit(frame, 7000);
-  link.now_ns = 50'000;
+  cable.now_ns = 50'000;
   CHECK(driver.read(frame) == 10);
   CHECK(driver.write(std::span(frame).first(2)) == 2);
-  link.now_ns = 100'000;
+  cable.now_ns = 100'000;
   pa_timed_byte byte{};
   REQUIRE(device.receive(byte));
   CHECK(byte.end_ns == 58'000);

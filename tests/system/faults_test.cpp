@@ -96,13 +96,13 @@ TEST_CASE("a counter that cannot see its cable cut shows a following error") {
 
 TEST_CASE("an encoder that loses its turns unhomes the axis; a low battery does not") {
   Rig rig(cell_file());
-  rig.run("enable x\njog x=20\nset sim.x.encoder.battery_alarm true\nwait 0.1 s");
+  rig.run("enable x\njog x=20\nset sim.x.encoder.battery_alarm true\ntry wait 0.1 s");
   rig.run(
       "expect x.encoder.warning true\nexpect x.homed true\nset sim.x.encoder.multi_turn_error "
       "true\ntry wait x");
   CHECK(rig.faults() == Has{"lost its turn count"});
   rig.run("reset x\nenable x\nexpect x.homed false");
-  CHECK(rig.attempt("move x=1") == Has{"has lost its position"});
+  CHECK(rig.attempt("move x=1") == Has{"is not homed"});
 
   Rig flat(cell_file(), {"sim.x.encoder.battery_error=true", "axis.x.homing.plugin=absolute"});
   CHECK(flat.attempt("home x") == "x faulted: homing");

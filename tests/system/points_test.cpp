@@ -101,7 +101,7 @@ TEST_CASE("seeded streams keep the limits, whichever points are refused, and end
   rig.run("enable a0");
   double position = 0;
   int taken = 0;
-  for (int stream = 0; stream < 30; ++stream) {
+  for (int stream = 0; stream < 90; ++stream) {
     double velocity = 0;
     for (int tried = 0; tried < 12; ++tried) {
       const double time_s = random.decades(0.05, 0.3);
@@ -121,7 +121,7 @@ TEST_CASE("seeded streams keep the limits, whichever points are refused, and end
                         stream % 2 == 0 ? random.between(0.2, 1) : 1));
     CHECK(rig["sim.a0.position"] == Near{position, 0.0025});
   }
-  CHECK(taken == Near{180, 120});
+  CHECK(taken == Near{540, 360});
   CHECK(peaks[0] == Near{19, 1 + 1e-6});
   CHECK(peaks[1] == Near{95, 5 + 1e-3});
   CHECK(peaks[2] == Near{490, 10 + 0.01});

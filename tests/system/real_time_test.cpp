@@ -8,35 +8,7 @@
 #include <sstream>
 
 #include "support/rig.hpp"
-
-namespace {
-
-size_t allocations = 0;  // NOLINT(*-non-const-global-variables)
-
-}  // namespace
-
-// Every way to the heap ends in these, from the program and from the loaded plugins alike.
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
-#ifdef __SANITIZE_ADDRESS__
-extern "C" void __sanitizer_malloc_hook(const volatile void* /*memory*/, size_t /*size*/) {
-  ++allocations;
-}
-#else
-extern "C" {
-void* __libc_malloc(size_t size);
-void* __libc_calloc(size_t count, size_t size);
-void* __libc_realloc(void* memory, size_t size);
-void* __libc_memalign(size_t alignment, size_t size);
-
-void* malloc(size_t size) { return ++allocations, __libc_malloc(size); }
-void* calloc(size_t count, size_t size) { return ++allocations, __libc_calloc(count, size); }
-void* realloc(void* memory, size_t size) { return ++allocations, __libc_realloc(memory, size); }
-void* aligned_alloc(size_t alignment, size_t size) {
-  return ++allocations, __libc_memalign(alignment, size);
-}
-}
-#endif
-// NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
+#include "tools/verify/allocations.hpp"
 
 namespace polyaxis::test {
 namespace {
@@ -77,9 +49,9 @@ void drive(Rig& rig, const std::vector<std::string>& lines) {
 
 size_t allocations_in(Rig& rig, const std::vector<std::string>& lines) {
   rig.machine.add_recorder(rig.machine.dictionary().entries(), 100, 10);
-  const size_t before = allocations;
+  const size_t before = allocation_count();
   drive(rig, lines);
-  return allocations - before;
+  return allocation_count() - before;
 }
 
 // In strict mode, the kernel kills a process for any call but read, write and exit.

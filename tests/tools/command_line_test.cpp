@@ -48,7 +48,7 @@ TEST_CASE("bad input gives 2, moves nothing and leaves earlier results alone") {
   scratch.write("old.csv", "kept");
   const std::vector<std::pair<Scratch::Arguments, std::string>> cases{
       {{}, "Usage:"},
-      {{"walk"}, "use check, run, plan, gen or plugins"},
+      {{"walk"}, "use check, run, plan, gen, decode, new or plugins"},
       {{"run"}, "MACHINE is required"},
       {{"run", "cell.toml", "--fats"}, "--fats"},
       {{"check", "."}, ".: is a directory; name a machine file"},
@@ -156,7 +156,7 @@ TEST_CASE("two fast runs give identical traces, and another seed another") {
   };
   const std::string first = trace("sim.seed=1");
   CHECK(first.starts_with("time,sim.x.position,y.current,z.state\n0,37.5,"));
-  CHECK(first == Has{",enabling\n0.001,37.5,"});
+  CHECK(first == Has{",enabling\n0.002,37.5,"});
   CHECK((first == trace("sim.seed=1")));
   CHECK((first != trace("sim.seed=2")));
 }

@@ -45,6 +45,9 @@ void Chip::settle() {
   for (StepLines& stepper : steppers_) {
     stepper.follow();
   }
+  for (Rspi& channel : spi_channels_) {
+    channel.follow();
+  }
   for (const Scifa& port : serial_ports_) {
     port.check_driver();
   }
@@ -60,6 +63,9 @@ void Chip::reach_trough() {
   pwm0_.sense(gpt_.triggers_scan());
   pwm1_.sense(gpt_.triggers_scan());
   counters_.sense();
+  for (Rspi& channel : spi_channels_) {
+    channel.begin_period();
+  }
   for (EncoderLine& line : encoder_lines_) {
     line.sense();
   }

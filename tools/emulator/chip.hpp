@@ -50,7 +50,7 @@ class Chip {
   PhaseCounters counters_{fabric_};
   std::array<Cmtw, 2> step_timers_{{{fabric_, 0}, {fabric_, 1}}};
   std::array<Scifa, 3> serial_ports_{{{fabric_, 0}, {fabric_, 1}, {fabric_, 2}}};
-  Rspi spi_{fabric_};
+  std::array<Rspi, 2> spi_channels_{{{fabric_, 0}, {fabric_, 1}}};
   SharedMemory shared_memory_{fabric_};
   Spibsc flash_controller_;
   std::vector<StepLines> steppers_;

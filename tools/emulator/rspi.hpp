@@ -1,4 +1,5 @@
-// RSPI1 as a master of 8-bit frames. Its device answers each byte with the complement.
+// A channel of the RSPI as a master of 8-bit frames. An SPI device answers each byte with the
+// complement; an encoder is the simulator's.
 #pragma once
 
 #include "tools/emulator/fabric.hpp"
@@ -7,7 +8,7 @@ namespace polyaxis::emulator {
 
 class Rspi {
  public:
-  explicit Rspi(Fabric& fabric) : fabric_(fabric) {
+  Rspi(Fabric& fabric, uint32_t channel) : fabric_(fabric), channel_(channel) {
     for (Register* const fixed :
          {&module_.add("SSLP", 1, 8).takes_bits(0), &module_.add("SPPCR", 2, 8).takes_bits(0x30),
           &divisor_, &data_control_, &command_}) {
@@ -21,11 +22,32 @@ class Rspi {
     });
   }
 
+  // After the simulator has moved.
+  void begin_period() { period_start_ps_ = fabric_.time.now_ps(); }
+
+  // Between frames, an encoder's clock is high unless its pin is a plain output that says
+  // otherwise.
+  void follow() {
+    if (encoder_ != nullptr) {
+      const bool is_low = fabric_.pins.drives(encoder_->pin(0), false);
+      require(!is_low || !frame_end_.is_set(),
+              "an encoder's clock pin is a plain output during a frame");
+      link().set_clock(time_in_period_ns(), !is_low);
+    }
+  }
+
  private:
   static constexpr uint32_t kThreeWire = 1, kMaster = 8, kEnabled = 0x40, kReceiveInterrupt = 0x80;
   static constexpr uint32_t kOverrun = 1, kBusy = 2;
   static constexpr uint32_t kWordAccess = 0x20;
-  static constexpr uint32_t kLength = 0xF00, kEightBits = 0x400;
+  static constexpr uint32_t kLength = 0xF00, kEightBits = 0x400, kMode = 3;
+
+  [[nodiscard]] sim::ClockedLink& link() const {
+    return *static_cast<sim::ClockedLink*>(encoder_->port<pa_bit_stream_v1>().self);
+  }
+  [[nodiscard]] int64_t time_in_period_ns() const {
+    return (fabric_.time.now_ps() - period_start_ps_) / 1000;
+  }
 
   [[nodiscard]] bool device_listens() const {
     return cable_ != nullptr && fabric_.is_routed(*cable_, 3) &&
@@ -40,13 +62,26 @@ class Rspi {
     was_selected_ = device_listens();
     const uint32_t clocks_per_bit = 2 * (divisor_.value + 1) << (command_.value >> 2U & 3U);
     frame_end_.set_after(duration_ps(8 * clocks_per_bit, clock_hz_));
+    shifted_in_ = 0xFF;
+    if (encoder_ != nullptr && fabric_.is_routed(*encoder_, 2)) {
+      clock_encoder(duration_ps(clocks_per_bit, clock_hz_) / 2000);
+    }
+  }
+
+  void clock_encoder(int64_t half_clock_ns) {
+    require((command_.value & kMode) == 2,
+            "an encoder needs a clock that rests high, and samples as it falls");
+    for (int64_t bit = 0; bit < 8; ++bit) {
+      const bool level = link().pulse(time_in_period_ns() + 2 * bit * half_clock_ns, half_clock_ns);
+      shifted_in_ = (shifted_in_ << 1U | (level ? 1U : 0U)) & 0xFFU;
+    }
   }
 
   void end_frame() {
     if (is_unread_ || status_.has(kOverrun)) {
       return status_.raise(kOverrun);
     }
-    received_ = was_selected_ && device_listens() ? ~data_.value & 0xFFU : 0xFF;
+    received_ = was_selected_ && device_listens() ? ~data_.value & 0xFFU : shifted_in_;
     is_unread_ = true;
     if (control_.has(kReceiveInterrupt)) {
       interrupt_.pulse();
@@ -54,8 +89,11 @@ class Rspi {
   }
 
   Fabric& fabric_;
-  const Cable* cable_ = fabric_.world.cable(rzt1::Unit::spi, 1);
-  Module module_{fabric_.bus, "RSPI1", 0xA006'8400, fabric_.system.stop_b(12)};
+  uint32_t channel_;
+  const Cable* cable_ = fabric_.world.cable(rzt1::Unit::spi, channel_);
+  const Cable* encoder_ = fabric_.world.cable(rzt1::Unit::bit_stream, channel_);
+  Module module_{fabric_.bus, channel_ == 0 ? "RSPI0" : "RSPI1", 0xA006'8000 + 0x400 * channel_,
+                 fabric_.system.stop_b(13 - channel_)};
   Register& control_ =
       module_.add("SPCR", 0, 8).takes_bits(kThreeWire | kMaster | kEnabled | kReceiveInterrupt);
   Register& status_register_ = module_.add("SPSR", 3, 8);
@@ -64,9 +102,11 @@ class Rspi {
   Register& data_control_ = module_.add("SPDCR", 0xB, 8).takes_bits(kWordAccess);
   Register& command_ = module_.add("SPCMD0", 0x10, 16).takes_bits(kLength | 0xFU);
   Timeline::Alarm& frame_end_ = fabric_.time.add_alarm([this] { end_frame(); });
-  Vic::Line interrupt_ = fabric_.vic.connect(84, true);
+  Vic::Line interrupt_ = fabric_.vic.connect(80 + 4 * channel_, true);
   double clock_hz_ = fabric_.settings().number(rzt1::kSpiClock);
   Flags status_;
+  int64_t period_start_ps_ = 0;
+  uint32_t shifted_in_ = 0;
   uint32_t received_ = 0;
   bool is_unread_ = false;
   bool was_selected_ = false;

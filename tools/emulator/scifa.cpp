@@ -102,14 +102,14 @@ double Scifa::baud() const {
 pa_serial_format Scifa::format() const {
   const uint32_t parity = mode_.has(kOddParity) ? PA_PARITY_ODD : PA_PARITY_EVEN;
   return {static_cast<uint32_t>(std::lround(baud())),
-          mode_.has(kParity) ? parity : uint32_t{PA_PARITY_NONE},
-          mode_.has(kTwoStopBits) ? 2U : 1U};
+          mode_.has(kParity) ? parity : uint32_t{PA_PARITY_NONE}, mode_.has(kTwoStopBits) ? 2U : 1U,
+          8};
 }
 
 bool Scifa::speaks(const pa_serial_format& other) const {
   const pa_serial_format own = format();
   return std::abs(baud() - other.baud) <= 0.02 * other.baud && own.parity == other.parity &&
-         own.stop_bits == other.stop_bits;
+         own.stop_bits == other.stop_bits && own.data_bits == other.data_bits;
 }
 
 int64_t Scifa::byte_ps() const {

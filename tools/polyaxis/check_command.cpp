@@ -44,6 +44,17 @@ void print_step(std::string_view stage, std::string_view name, const PluginSlot&
   std::cout << fmt::format("  {:<10} {:<20} {}{}{}\n", stage, name, slot.name(), ports, note);
 }
 
+std::string frame_rate_note(const Machine& machine, const AxisTables& axis, Role role) {
+  const auto entry = [&](const char* key) {
+    return axis_entry(machine, axis, fmt::format("{}.{}", schema::kRoles[role].key, key));
+  };
+  if (schema::kRoles[role].kind != PA_KIND_ENCODER || entry("cycles_per_frame")->read() == 1) {
+    return "";
+  }
+  return fmt::format(", every {} cycles, since a frame takes {:g} us",
+                     entry("cycles_per_frame")->read(), 1e6 * entry("exchange_time")->read());
+}
+
 void print_stage(const Machine& machine, std::string_view stage,
                  std::initializer_list<Role> roles) {
   for (const AxisTables& axis : machine.axes()) {
@@ -51,7 +62,7 @@ void print_stage(const Machine& machine, std::string_view stage,
       const bool occasional = role == schema::homing || role == schema::phasing;
       if (axis.plugins[role]) {
         print_step(stage, axis.roles[role].scope().name, axis.plugins[role], axis.roles[role],
-                   occasional ? ", when it runs" : "");
+                   occasional ? ", when it runs" : frame_rate_note(machine, axis, role));
       }
     }
   }

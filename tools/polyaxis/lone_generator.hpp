@@ -1,12 +1,9 @@
-// A trajectory plugin on its own, with no machine around it.
+// A trajectory plugin on its own.
 #pragma once
 
-#include <span>
-#include <string>
-#include <vector>
-
-#include "core/host/heap_arena.hpp"
-#include "polyaxis/abi.h"
+#include "core/host/bad_input.hpp"
+#include "polyaxis/maths.hpp"
+#include "tools/polyaxis/lone_plugin.hpp"
 
 namespace polyaxis::cli {
 
@@ -14,32 +11,44 @@ class LoneGenerator {
  public:
   // `limits` stand in for the axis's. Throws BadInput if the plugin refuses.
   LoneGenerator(const pa_plugin_v1& plugin, std::span<const pa_value> values,
-                const pa_motion_limits& limits);
-  LoneGenerator(const LoneGenerator&) = delete;
-  LoneGenerator& operator=(const LoneGenerator&) = delete;
-  ~LoneGenerator() { plugin_.destroy(self_); }
+                const pa_motion_limits& limits)
+      : lone_(plugin, values, {.axis_number = [limits](std::string_view key) {
+                return limit_named(limits, key);
+              }}) {
+    if (!lone_.missing_ports.empty()) {
+      throw BadInput(std::string(plugin.name) + ": needs a port; try it with polyaxis run");
+    }
+    if (!lone_.refusals.empty()) {
+      throw BadInput(lone_.refusals);
+    }
+  }
 
   [[nodiscard]] bool limits_jerk() const {
     return (table_.features & PA_TRAJECTORY_LIMITS_JERK) != 0;
   }
-  double plan(const pa_plan& request) { return table_.plan(self_, &request); }
+  double plan(const pa_plan& request) { return table_.plan(lone_.self(), &request); }
   pa_motion_state sample(double time_s) {
     pa_motion_state state{};
-    table_.sample(self_, time_s, &state);
+    table_.sample(lone_.self(), time_s, &state);
     return state;
   }
 
  private:
-  pa_setup_v1 services();
-  void refuse(const char* key, const pa_reason& reason);
+  static double limit_named(const pa_motion_limits& limits, std::string_view key) {
+    for (const auto& [name, number] : {std::pair{"limits.velocity", limits.velocity},
+                                       {"limits.acceleration", limits.acceleration},
+                                       {"limits.deceleration", limits.deceleration},
+                                       {"limits.jerk", limits.jerk},
+                                       {"travel_per_rev", 1}}) {
+      if (key == name) {
+        return number;
+      }
+    }
+    return kNotANumber;
+  }
 
-  const pa_plugin_v1& plugin_;
-  const pa_trajectory_v1& table_;
-  std::vector<pa_value> values_;
-  pa_motion_limits limits_;
-  HeapArena arena_;
-  std::vector<std::string> refusals_;
-  void* self_;
+  LonePlugin lone_;
+  const pa_trajectory_v1& table_ = lone_.table<pa_trajectory_v1>();
 };
 
 }  // namespace polyaxis::cli

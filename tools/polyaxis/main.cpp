@@ -5,6 +5,7 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <iostream>
+#include <map>
 
 #include "core/host/bad_input.hpp"
 #include "tools/polyaxis/options.hpp"
@@ -66,11 +67,25 @@ void declare_options(CLI::App& app, Options& options) {
 
   CLI::App* const plugins =
       app.add_subcommand("plugins", "List the plugins, or one plugin's settings");
-  plugins->add_option("NAME", options.plugin, "A plugin's name");
-  plugins->add_flag("--json", options.json, "Print JSON");
+  CLI::Option* const named = plugins->add_option("NAME", options.plugin, "A plugin's name");
+  CLI::Option* const json = plugins->add_flag("--json", options.json, "Print JSON");
+  plugins->add_option("--verify", options.verified, "Check that this file's plugins keep the rules")
+      ->type_name("FILE")
+      ->excludes(named, json);
+
+  CLI::App* const decode = app.add_subcommand("decode", "Explain a captured encoder frame");
+  decode->add_option("PLUGIN", options.plugin, "An encoder plugin")->required();
+  decode
+      ->add_option("FRAME", options.frame,
+                   "A reply: hex bytes for t_format and hiperface_dsl, else bits")
+      ->required();
+
+  CLI::App* const start = app.add_subcommand("new", "Start a plugin's project in ./NAME");
+  start->add_option("KIND", options.kind, "Such as encoder")->required();
+  start->add_option("NAME", options.plugin, "The plugin's name")->required();
 
   // Before the subcommand or after it.
-  for (CLI::App* const command : {&app, check, run, gen, plan, plugins}) {
+  for (CLI::App* const command : {&app, check, run, gen, plan, plugins, decode}) {
     const auto repeated = [command](const char* name, std::vector<std::string>& all,
                                     const char* help) {
       return command
@@ -85,12 +100,11 @@ void declare_options(CLI::App& app, Options& options) {
     repeated("--plugin-path", options.plugin_paths,
              "Look here for plugins first; also POLYAXIS_PLUGIN_PATH")
         ->type_name("DIR");
-    if (command != plugins) {
-      repeated("--set", options.overrides,
-               command == plan ? "Give a setting of the generator"
-                               : "Override or add a key of the machine file")
-          ->type_name("KEY=VALUE");
-    }
+    repeated("--set", options.overrides,
+             command == plan || command == plugins || command == decode
+                 ? "Give a setting of the plugin"
+                 : "Override or add a key of the machine file")
+        ->type_name("KEY=VALUE");
   }
 }
 
@@ -103,7 +117,8 @@ int parse_and_run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     if (argc > 1 && app.get_subcommands().empty() && error.get_exit_code() != 0) {
       throw BadInput(
-          "polyaxis: no subcommand was given; use check, run, plan, gen or plugins, or see --help");
+          "polyaxis: no subcommand was given; use check, run, plan, gen, decode, new or plugins, "
+          "or see --help");
     }
     if (argc == 1) {
       std::cerr << app.help();
@@ -111,16 +126,15 @@ int parse_and_run(int argc, char** argv) {
     }
     return app.exit(error) == 0 ? kDone : kBadInput;
   }
-  if (app.got_subcommand("check")) {
-    return check_machine(options);
-  }
-  if (app.got_subcommand("plan")) {
-    return plan_cases(options);
-  }
-  if (app.got_subcommand("gen")) {
-    return generate_sources(options);
-  }
-  return app.got_subcommand("run") ? run_machine(options) : list_plugins(options);
+  const std::map<std::string, ExitStatus (*)(const Options&)> commands{
+      {"check", check_machine},
+      {"run", run_machine},
+      {"plan", plan_cases},
+      {"gen", generate_sources},
+      {"decode", decode_frame},
+      {"new", start_project},
+      {"plugins", options.verified ? verify_plugins : list_plugins}};
+  return commands.at(app.get_subcommands().front()->get_name())(options);
 }
 
 }  // namespace

@@ -32,6 +32,10 @@ struct Options {
 
   std::string plugin;
   bool json = false;
+  std::optional<std::string> verified;
+
+  std::string kind;
+  std::vector<std::string> frame;
 };
 
 // Each throws BadInput if it refuses to start.
@@ -40,5 +44,8 @@ ExitStatus run_machine(const Options& options);
 ExitStatus generate_sources(const Options& options);
 ExitStatus plan_cases(const Options& options);
 ExitStatus list_plugins(const Options& options);
+ExitStatus verify_plugins(const Options& options);
+ExitStatus decode_frame(const Options& options);
+ExitStatus start_project(const Options& options);
 
 }  // namespace polyaxis::cli

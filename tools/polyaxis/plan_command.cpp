@@ -44,38 +44,6 @@ pa_plan case_in(const CsvTable& cases, size_t row) {
           {cell(kVmax), cell(kAmax), cell(kAmax), cell(kJmax)}};
 }
 
-// The settings of --set, checked as those of a machine file are.
-class GeneratorSettings {
- public:
-  GeneratorSettings(const pa_plugin_v1& plugin, const Options& options,
-                    const PluginCatalog& catalog)
-      : file_(fmt::format("format = {}\n[trajectory]", MachineFile::kFormat), "--generator",
-              in_table(options.overrides), catalog) {
-    const std::span declared(plugin.settings, plugin.setting_count);
-    for (const pa_setting& setting : declared) {
-      values.push_back({setting.fallback, kNotANumber, nullptr, 0});
-    }
-    file_.has("trajectory");
-    file_.read("trajectory", declared, "unit", values);
-    file_.conclude();
-  }
-
-  std::vector<pa_value> values;
-
- private:
-  static std::vector<std::string> in_table(std::vector<std::string> assignments) {
-    for (std::string& assignment : assignments) {
-      if (assignment.find('=') == std::string::npos) {
-        throw BadInput(fmt::format("--set {}: is not KEY=VALUE; add = and a value", assignment));
-      }
-      assignment.insert(0, assignment.starts_with("trajectory.") ? "" : "trajectory.");
-    }
-    return assignments;
-  }
-
-  MachineFile file_;  // Holds the text of the values.
-};
-
 std::string case_plots(const Survey& survey) {
   struct Quantity {
     const char* name;
@@ -123,7 +91,7 @@ const char* likely_cause(const pa_plan& request) {
 ExitStatus plan_cases(const Options& options) {
   const PluginCatalog catalog = load_plugins(options);
   const pa_plugin_v1& plugin = catalog.require(PA_KIND_TRAJECTORY, options.generator);
-  const GeneratorSettings settings(plugin, options, catalog);
+  const LoneSettings settings(plugin, options.overrides, catalog);
   const std::string origin = options.cases == "-" ? "<stdin>" : options.cases;
   const CsvTable cases = read_cases(options.cases, origin);
   std::optional<OutputFile> report;

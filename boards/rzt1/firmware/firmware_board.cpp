@@ -37,8 +37,9 @@ const void* FirmwareBoard::open_port(const PortRequest& request, internal::TextW
       step_outputs[channel] = &arena.make<StepOutput>(arena, wiring, *connection);
       return &step_outputs[channel]->port;
     case Unit::spi:
-      spi = &arena.make<SpiMaster>(wiring, *connection);
-      return &spi->port;
+      return open_rspi<SpiMaster>(*connection);
+    case Unit::bit_stream:
+      return open_rspi<BitMaster>(*connection);
     case Unit::flash:
       return &arena.make<SerialFlash>(wiring, uint32_t{0}, kFlashSectors).port;
     case Unit::output:

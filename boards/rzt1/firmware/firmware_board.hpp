@@ -31,9 +31,16 @@ class FirmwareBoard final : public Board {
   // Null where not in use.
   std::array<StepOutput*, 2> step_outputs{};
   std::array<Serial*, 3> serials{};
-  SpiMaster* spi = nullptr;
+  std::array<Rspi*, 2> rspis{};
 
  private:
+  template <class Master>
+  const void* open_rspi(const Connection& connection) {
+    auto& master = arena_->make<Master>(wiring, connection);
+    rspis[connection.channel] = &master;
+    return &master.port;
+  }
+
   Arena* arena_ = nullptr;
   List<OutputPin> outputs_;
   List<Serial*> pumped_;

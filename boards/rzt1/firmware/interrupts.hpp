@@ -11,7 +11,8 @@ void on_step0_entry();
 void on_step1_entry();
 void on_sent0_entry();
 void on_sent1_entry();
-void on_spi_byte_entry();
+void on_spi0_byte_entry();
+void on_spi1_byte_entry();
 
 void allow_interrupts();
 uint32_t hold_interrupts();

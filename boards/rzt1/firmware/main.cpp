@@ -47,7 +47,8 @@ void on_step0() { the_board->step_outputs[0]->play_edges(); }
 void on_step1() { the_board->step_outputs[1]->play_edges(); }
 void on_sent0() { the_board->serials[0]->release_line(); }
 void on_sent1() { the_board->serials[1]->release_line(); }
-void on_spi_byte() { the_board->spi->take_byte(); }
+void on_spi0_byte() { the_board->rspis[0]->take_byte(); }
+void on_spi1_byte() { the_board->rspis[1]->take_byte(); }
 
 [[noreturn]] void firmware_main(uint32_t reset_cause) {
   FixedArena arena(kStaticMachine.memory, halt);

@@ -1,36 +1,17 @@
-// RSPI1 as a master. Its interrupt takes each byte and sends the next.
+// The two kinds of port that an RSPI serves.
 #pragma once
 
-#include <atomic>
-#include <span>
-
-#include "boards/rzt1/firmware/pins.hpp"
+#include "boards/rzt1/firmware/rspi.hpp"
 
 namespace polyaxis::rzt1 {
 
-class SpiMaster {
+class SpiMaster final : public Rspi {
  public:
   SpiMaster(const Wiring& wiring, const Connection& connection)
-      : clock_hz_(static_cast<uint32_t>(wiring.values().integer(kSpiClock))),
-        select_(connection.pins[3]) {
+      : Rspi(wiring, connection.channel), select_(connection.pins[3]) {
     make_output(select_, true);
-    power_up({kMstpcrB, 12});
-    kReceived.serve(true, Priority::spi, on_spi_byte_entry);
     hand_over_pins(connection);
     configure(1'000'000, 0);
-  }
-
-  // The handler of the receive interrupt.
-  void take_byte() {
-    kReceived.clear();
-    left_.front() = static_cast<uint8_t>(at<uint32_t>(kSpdr));
-    left_ = left_.subspan(1);
-    if (left_.empty()) {
-      write_pin_unguarded(select_, true);
-      busy_ = false;
-    } else {
-      at<uint32_t>(kSpdr) = left_.front();
-    }
   }
 
   const pa_spi_v1 port{
@@ -44,47 +25,82 @@ class SpiMaster {
       [](void* self) -> uint32_t { return instance<SpiMaster>(self).busy_ ? 1 : 0; }};
 
  private:
-  static constexpr Vector kReceived{84};
-
-  enum Register : uintptr_t {
-    kSpcr = 0xA006'8400,
-    kSpdr = 0xA006'8404,
-    kSpbr = 0xA006'840A,
-    kSpdcr = 0xA006'840B,
-    kSpcmd0 = 0xA006'8410,
-  };
-
   bool configure(uint32_t max_hz, uint32_t mode) {
-    const std::optional<BaudRate> rate = spi_rate_for(clock_hz_, max_hz, mode);
-    if (rate) {
-      constexpr uint8_t kMaster = 0x89;  // Three wires, with the receive interrupt.
-      at<uint8_t>(kSpcr) = 0;
-      at<uint8_t>(kSpbr) = rate->divisor;
-      at<uint8_t>(kSpdcr) = 0x20;  // 32-bit access.
-      at<uint16_t>(kSpcmd0) =
-          static_cast<uint16_t>(0x0400U | rate->prescaler << 2U | mode);  // 8-bit frames.
-      at<uint8_t>(kSpcr) = kMaster;
-      read_back<uint8_t>(kSpcr);
-      at<uint8_t>(kSpcr) = kMaster | 0x40U;
-    }
-    return rate.has_value();
+    return set_rate(spi_rate_for(clock_hz_, max_hz, mode), mode);
   }
 
   bool begin(std::span<uint8_t> bytes) {
     if (busy_ || bytes.empty()) {
       return !busy_;
     }
-    left_ = bytes;
-    busy_ = true;
     write_pin(select_, false);
-    at<uint32_t>(kSpdr) = bytes.front();
+    exchange(bytes);
     return true;
   }
 
-  uint32_t clock_hz_;
+  void end_transfer() override { write_pin_unguarded(select_, true); }
+
   Pin select_;
-  std::span<uint8_t> left_;
-  std::atomic<bool> busy_ = false;
+};
+
+// It only listens, in whole bytes. To leave the clock low, it takes the pin from the RSPI.
+class BitMaster final : public Rspi {
+ public:
+  BitMaster(const Wiring& wiring, const Connection& connection)
+      : Rspi(wiring, connection.channel), clock_(connection.pins[0]) {
+    configure({1'000'000});
+    hand_over_pins(connection);
+    make_output(clock_, false);
+  }
+
+  const pa_bit_stream_v1 port{
+      sizeof(pa_bit_stream_v1), this,
+      [](void* self, const pa_bit_format* format) {
+        return instance<BitMaster>(self).configure(*format);
+      },
+      [](void* self, const pa_bit_transfer* transfer) -> uint32_t {
+        return instance<BitMaster>(self).begin(*transfer) ? 1 : 0;
+      },
+      [](void* self) -> uint32_t { return instance<BitMaster>(self).busy_ ? 1 : 0; }};
+
+ private:
+  uint32_t configure(const pa_bit_format& format) {
+    const BitClock clock(clock_hz_, format);
+    set_rate(clock.rate, BitClock::kMode);
+    return clock.made_hz;
+  }
+
+  bool begin(const pa_bit_transfer& transfer) {
+    if (busy_ || transfer.sent_count != 0 || transfer.await_count != 0 ||
+        transfer.received_count == 0) {
+      return false;
+    }
+    if (std::exchange(rests_low_, transfer.rests_low != 0)) {
+      give_clock_back();
+    }
+    exchange({transfer.received, (transfer.received_count + 7) / 8});
+    return true;
+  }
+
+  void end_transfer() override {
+    if (rests_low_) {
+      change_bits<uint8_t>(kPmr + clock_.port, 1U << clock_.bit, 0);
+    }
+  }
+
+  void give_clock_back() const {
+    {
+      const Uninterrupted guard;
+      change_bits<uint8_t>(kPmr + clock_.port, 0, 1U << clock_.bit);
+    }
+    // The device has to see the clock high before it falls again.
+    for (int count = 0; count < 8; ++count) {
+      read_back<uint8_t>(kPmr + clock_.port);
+    }
+  }
+
+  Pin clock_;
+  bool rests_low_ = false;
 };
 
 }  // namespace polyaxis::rzt1

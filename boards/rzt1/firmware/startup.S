@@ -91,7 +91,8 @@ fatal_exception:
         INTERRUPT on_step1
         INTERRUPT on_sent0
         INTERRUPT on_sent1
-        INTERRUPT on_spi_byte
+        INTERRUPT on_spi0_byte
+        INTERRUPT on_spi1_byte
 
 run_handler:
         and     r1, sp, #4              // A call needs the stack on 8 bytes.

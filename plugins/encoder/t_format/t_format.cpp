@@ -3,30 +3,32 @@
 // start-up, after any trouble, and now and then to see the alarms.
 #include <array>
 
-#include "frame.hpp"
-#include "polyaxis/plugin.hpp"
+#include "errand.hpp"
+#include "explain.hpp"
 
-namespace polyaxis::t_format {
+namespace polyaxis::encoders::t_format {
 namespace {
 
-class TFormat : public Encoder {
+class TFormat : public Absolute<TFormat> {
  public:
   static constexpr const char* kName = "t_format";
   static constexpr const char* kSummary = "A Tamagawa T-format absolute encoder on a serial port.";
+  static constexpr bool kFramesAreBytes = true;
 
-  static constexpr Setting kPort{.key = "port", .type = Type::port, .help = "The RS-485 port."};
-  static constexpr Setting kSingleTurnBits{.key = "single_turn_bits",
-                                           .type = Type::integer,
-                                           .min = 8,
-                                           .max = 24,
-                                           .help = "Bits of angle."};
-  static constexpr Setting kMultiTurnBits{
-      .key = "multi_turn_bits",
-      .type = Type::integer,
-      .min = 0,
-      .max = 24,
-      .fallback = 16,
-      .help = "Bits of turn count, read as signed; 0 for none."};
+  static constexpr Setting kAngleBits{.key = "single_turn_bits",
+                                      .type = Type::integer,
+                                      .min = 8,
+                                      .max = 24,
+                                      .optional = true,
+                                      .help = "Bits of angle. Default: as the encoder's ID tells."};
+  static constexpr Setting kTurnBits{.key = "multi_turn_bits",
+                                     .type = Type::integer,
+                                     .min = 0,
+                                     .max = 24,
+                                     .optional = true,
+                                     .help =
+                                         "Bits of turn count, read as signed; 0 for none. Default: "
+                                         "16, or 13 with an angle of 11."};
   static constexpr Setting kBaud{.key = "baud",
                                  .type = Type::integer,
                                  .unit = "baud",
@@ -41,118 +43,174 @@ class TFormat : public Encoder {
       .max = 1e-3,
       .fallback = 10e-6,
       .help = "The longest pause between a request and its reply."};
-  static constexpr Setting kStartupTimeout{
-      .key = "startup_timeout",
-      .unit = "s",
-      .min = 0,
-      .max = 60,
-      .fallback = 1,
-      .help = "How long the encoder may stay silent after power-up."};
   static constexpr Setting kCheckId{
       .key = "check_id",
       .type = Type::boolean,
       .fallback = 1,
       .help = "Fault if the encoder's ID is a known one with another resolution."};
-  static constexpr auto kSettings = declare(kPort, kSingleTurnBits, kMultiTurnBits, kBaud,
-                                            kReplyTimeout, kStartupTimeout, kCheckId);
+  static constexpr auto kSettings = declare(kPort, kAngleBits, kTurnBits, kBaud, kReplyTimeout,
+                                            kCableLength, kStartupTimeout, kCheckId);
 
   explicit TFormat(Setup& setup)
-      : line_(setup.open<ByteStream>(kPort)),
-        angle_bits_(static_cast<uint32_t>(setup.integer(kSingleTurnBits))),
-        turn_bits_(static_cast<uint32_t>(setup.integer(kMultiTurnBits))),
+      : Absolute(setup, setup.number(kStartupTimeout)),
+        line_(setup.open<ByteStream>(kPort)),
+        given_turn_bits_(given_bits(setup, kTurnBits)),
         check_id_(setup.boolean(kCheckId)),
-        period_ns_(setup.period_ns()),
         byte_ns_(static_cast<uint32_t>(10e9 / setup.number(kBaud))),
-        pause_ns_(static_cast<uint32_t>(1e9 * setup.number(kReplyTimeout))),
-        startup_left_ns_(static_cast<int64_t>(1e9 * setup.number(kStartupTimeout))),
+        latch_ns_(byte_ns_ + round_trip_ns(setup) / 2),
+        pause_ns_(nanoseconds(setup, kReplyTimeout) + round_trip_ns(setup)),
         all_fits_(exchange_ns(kReadAll) <= period_ns_) {
-    if (!line_.configure({.baud = static_cast<uint32_t>(setup.integer(kBaud))})) {
+    take_angle_bits(whole(setup, kAngleBits));
+    desk_.offered = kinds({PA_REQUEST_READ, PA_REQUEST_WRITE, PA_REQUEST_CLEAR_ERRORS,
+                           PA_REQUEST_CLEAR_TURNS, PA_REQUEST_ZERO_ANGLE});
+    desk_.highest_address = Errand::kPages * Errand::kPageBytes - 1;
+    desk_.highest_data = 0xFF;
+    if (!line_.configure({.baud = whole(setup, kBaud)})) {
       setup.refuse(kBaud, "the port cannot run at {value} baud; choose a port that can",
                    setup.number(kBaud));
     }
   }
 
   [[nodiscard]] Info describe() const {
-    const uint32_t turns = turn_bits_ > 0 ? PA_ENCODER_ABSOLUTE_TURNS : 0;
-    return {uint64_t{1} << angle_bits_, uint64_t{1} << (angle_bits_ + turn_bits_),
-            PA_ENCODER_ABSOLUTE_ANGLE | turns};
+    Info info = Resolution{angle_bits_, turn_bits_}.info(exchange_ns(kReadAngle));
+    info.features = turn_bits_ == 0 ? uint32_t{PA_ENCODER_ABSOLUTE_ANGLE} : info.features;
+    return info;
   }
 
   void reset() { angle_reads_left_ = 0; }
 
   Sample read() {
-    Sample sample = pending();
-    if (request_.reply_size != 0) {
-      waited_ns_ += period_ns_;
-      received_ += line_.read(std::span(reply_).subspan(received_));
-      if (received_ < request_.reply_size && waited_ns_ < exchange_ns(request_)) {
-        return sample;
-      }
-      sample = decode();
+    waited_ns_ += period_ns_;
+    received_ += line_.read(std::span(reply_).subspan(received_));
+    if ((request().kind | hold_ns_) != 0) [[unlikely]] {
+      return serve();
     }
+    if (received_ < request_.reply_size && waited_ns_ < exchange_ns(request_)) [[unlikely]] {
+      return with_grace(pending());
+    }
+    const Sample sample = judge();
     if (sample.status != PA_SAMPLE_VALID) {
       angle_reads_left_ = 0;
     }
-    startup_left_ns_ = sample.status == PA_SAMPLE_VALID ? 0 : startup_left_ns_ - waited_ns_;
-    send_request();
-    return sample.status == PA_SAMPLE_BAD && startup_left_ns_ > 0 ? pending() : sample;
+    ask_for_position();
+    return with_grace(sample);
+  }
+
+  [[nodiscard]] const char* decode(BitReader bits, const Fields& fields) const {
+    return explain(bits, given_turn_bits_, fields);
   }
 
  private:
   static constexpr uint32_t kAngleReadsPerFullRead = 1000;
 
-  [[nodiscard]] uint32_t exchange_ns(Request request) const {
-    return (1U + request.reply_size) * byte_ns_ + pause_ns_;
+  [[nodiscard]] uint32_t exchange_ns(Request request, uint32_t sent_bytes = 1) const {
+    return (sent_bytes + request.reply_size) * byte_ns_ + pause_ns_;
   }
 
-  void send_request() {
-    if (received_ != request_.reply_size) {
+  void take_angle_bits(uint32_t bits) {
+    angle_bits_ = bits;
+    const uint32_t usual_turn_bits = bits == 11 ? 13 : 16;
+    turn_bits_ = given_turn_bits_ < 0 ? usual_turn_bits : static_cast<uint32_t>(given_turn_bits_);
+  }
+
+  void ask_for_position() {
+    request_ = kReadAngle;
+    if (angle_reads_left_ == 0 || all_fits_) {
+      request_ = angle_bits_ == 0 ? kReadId : kReadAll;
+    }
+    send({&request_.control, 1});
+  }
+
+  void send(std::span<const uint8_t> bytes) {
+    if (received_ == reply_.size()) [[unlikely]] {
       // Stray bytes would spoil the next frame too.
       static_cast<void>(line_.read(reply_));
     }
-    const bool read_all = angle_reads_left_ == 0 || all_fits_;
-    request_ = read_all ? kReadAll : kReadAngle;
     received_ = 0;
     waited_ns_ = 0;
     // A request that the port drops shows up as a missing reply.
-    static_cast<void>(line_.write({&request_.control, 1}));
+    static_cast<void>(line_.write(bytes));
   }
 
-  Sample decode() {
-    const Reply reply({reply_.data(), received_});
-    if (received_ == 0) {
-      return bad("the encoder does not reply; check its cable and its supply");
+  [[gnu::noinline]] Sample serve() {
+    if (waited_ns_ < std::max(hold_ns_, exchange_ns(request_))) {
+      return pending();
     }
-    if (!reply.is_intact(request_) || (reply.status() & kRequestGarbled) != 0) {
+    Errand errand(request());
+    const Reply reply({reply_.data(), received_});
+    if (request().kind != 0 && !errand.is_possible()) {
+      end_request("the last byte of each page chooses the page; give another address");
+    } else if (request().kind != 0 && hold_ns_ != 0 &&
+               request_.control == errand.next().request.control) {
+      if (!reply.is_intact(request_)) {
+        errand.miss();
+      } else if (errand.take(reply)) {
+        end_request(request().failure);
+      }
+    }
+    angle_reads_left_ = hold_ns_ = 0;
+    if (request().kind == 0) {
+      ask_for_position();
+    } else {
+      const Errand::Frame frame = errand.next();
+      request_ = frame.request;
+      hold_ns_ = std::max(frame.hold_ns, exchange_ns(request_, frame.size));
+      send({frame.bytes.data(), frame.size});
+    }
+    return pending();
+  }
+
+  Sample judge() {
+    const Reply reply({reply_.data(), received_});
+    if (received_ == 0) [[unlikely]] {
+      return request_.reply_size == 0 ? pending() : bad(kSilent);
+    }
+    if (request_.reply_size == 0 || !reply.is_intact(request_) ||
+        (reply.status() & kRequestGarbled) != 0) [[unlikely]] {
       return bad("frames are damaged; check the cable's shield, its termination and the baud rate");
     }
-    if ((reply.status() & kCountingError) != 0) {
-      return failed("the encoder reports a counting error; switch it off and on, or replace it");
-    }
-    const bool is_full = request_.control == kReadAll.control;
-    if (reply.angle() >> angle_bits_ != 0 || (is_full && contradicts(reply.encoder_id()))) {
-      return failed("the encoder has another resolution; correct encoder.single_turn_bits");
-    }
-    if (is_full) {
-      turn_ = reply.turns();
-      flags_ = flags_of(reply.alarms());
-      status_ = reply.status();
-      angle_reads_left_ = kAngleReadsPerFullRead;
-    } else if (angle_reads_left_ == 0) {
+    if (request_.control != kReadAngle.control) [[unlikely]] {
+      if (const char* const problem = take_details(reply)) {
+        return failed(problem);
+      }
+      if (request_.control == kReadId.control) {
+        return pending();
+      }
+    } else if (angle_reads_left_ == 0) [[unlikely]] {
       return pending();  // A reset came while this was on the wire, so the turn is in doubt.
     } else {
-      follow_turn(reply.angle());
+      follow_turn(reply.count());
       angle_reads_left_ = reply.status() == status_ ? angle_reads_left_ - 1 : 0;
     }
-    angle_ = reply.angle();
+    if ((reply.status() & kCountingError) != 0) [[unlikely]] {
+      return failed(
+          "the encoder reports a counting error; request clear_errors, switch it off and on, or "
+          "replace it");
+    }
+    if (reply.count() >> angle_bits_ != 0) [[unlikely]] {
+      return failed(kOtherResolution);
+    }
+    angle_ = reply.count();
     // The encoder latches its position as the request ends.
     return valid(signed_turn() * (int32_t{1} << angle_bits_) + angle_,
-                 waited_ns_ > byte_ns_ ? waited_ns_ - byte_ns_ : 0, flags_);
+                 waited_ns_ > latch_ns_ ? waited_ns_ - latch_ns_ : 0, flags_);
   }
 
-  // The known IDs equal the number of angle bits.
-  [[nodiscard]] bool contradicts(uint8_t id) const {
-    return check_id_ && (id == 11 || id == 17 || id == 23) && id != angle_bits_;
+  // From a reply to kReadId or kReadAll. Returns what is wrong, or null.
+  const char* take_details(const Reply& reply) {
+    desk_.identity = reply.encoder_id();
+    const uint32_t told_bits = resolution_of(desk_.identity).angle_bits;
+    if (request_.control == kReadId.control) {
+      take_angle_bits(told_bits);
+      return told_bits != 0 ? nullptr
+                            : "the encoder's ID tells no resolution; give encoder.single_turn_bits";
+    }
+    turn_ = reply.turns();
+    flags_ = flags_of(reply.alarms());
+    status_ = reply.status();
+    desk_.status = uint32_t{status_} << 8U | reply.alarms();
+    angle_reads_left_ = kAngleReadsPerFullRead;
+    return check_id_ && told_bits != 0 && told_bits != angle_bits_ ? kOtherResolution : nullptr;
   }
 
   [[nodiscard]] uint32_t flags_of(uint8_t alarms) const {
@@ -177,19 +235,20 @@ class TFormat : public Encoder {
   }
 
   ByteStream line_;
-  uint32_t angle_bits_;
-  uint32_t turn_bits_;
+  int32_t given_turn_bits_;
   bool check_id_;
-  uint32_t period_ns_;
   uint32_t byte_ns_;
+  uint32_t latch_ns_;
   uint32_t pause_ns_;
-  int64_t startup_left_ns_;
   bool all_fits_;
+  uint32_t angle_bits_ = 0;
+  uint32_t turn_bits_ = 0;
 
   Request request_{};
   std::array<uint8_t, 32> reply_{};
   uint32_t received_ = 0;
   uint32_t waited_ns_ = 0;
+  uint32_t hold_ns_ = 0;  // 0 unless the frame is part of an errand.
   uint32_t angle_reads_left_ = 0;
 
   uint32_t angle_ = 0;
@@ -198,7 +257,13 @@ class TFormat : public Encoder {
   uint8_t status_ = 0;
 };
 
-}  // namespace
-}  // namespace polyaxis::t_format
+struct FaCoder : TFormat {
+  static constexpr const char* kName = "fa_coder";
+  static constexpr const char* kSummary = "Another name for t_format.";
+  using TFormat::TFormat;
+};
 
-POLYAXIS_PLUGINS(polyaxis::t_format::TFormat)
+}  // namespace
+}  // namespace polyaxis::encoders::t_format
+
+POLYAXIS_PLUGINS(polyaxis::encoders::t_format::TFormat, polyaxis::encoders::t_format::FaCoder)

@@ -17,7 +17,9 @@ class AbsoluteHoming : public Procedure {
 
   static Action step(const View& view) {
     if ((view.flags & PA_VIEW_TURNS_LOST) != 0) {
-      return fail("the encoder has lost its turn count; check its battery, and home on a switch");
+      return fail(
+          "the encoder has lost its turn count; check its battery, jog the axis to its zero, and "
+          "request clear_turns");
     }
     return homed(0);
   }

@@ -37,13 +37,15 @@ class TFormatModel : public Model {
                                            .type = Type::integer,
                                            .min = 8,
                                            .max = 24,
+                                           .fallback = 17,
                                            .help = "Width of the angle within a turn."};
-  static constexpr Setting kMultiTurnBits{.key = "multi_turn_bits",
-                                          .type = Type::integer,
-                                          .min = 0,
-                                          .max = 24,
-                                          .fallback = 16,
-                                          .help = "Width of the turn counter."};
+  static constexpr Setting kMultiTurnBits{
+      .key = "multi_turn_bits",
+      .type = Type::integer,
+      .min = 0,
+      .max = 24,
+      .optional = true,
+      .help = "Width of the turn counter; by default 16, or 13 with an angle of 11."};
   static constexpr Setting kBaud{.key = "baud",
                                  .type = Type::integer,
                                  .min = 1200,
@@ -86,7 +88,7 @@ class TFormatModel : public Model {
       : shaft_(setup.require<Shaft>()),
         wire_(setup.require<SerialWire>()),
         angle_bits_(setup.integer(kSingleTurnBits)),
-        turn_bits_(setup.integer(kMultiTurnBits)),
+        turn_bits_(std::llround(setup.derive(kMultiTurnBits, angle_bits_ == 11 ? 13 : 16))),
         counts_per_turn_(static_cast<double>(int64_t{1} << angle_bits_)),
         zero_turns_(setup.number(kZeroAngle) / kRadiansPerTurn),
         reply_delay_ns_(std::llround(setup.number(kReplyDelay) * 1e9)),
@@ -287,7 +289,13 @@ class TFormatModel : public Model {
   int64_t busy_until_ns_ = 0;
 };
 
+struct FaCoderModel : TFormatModel {
+  static constexpr const char* kName = "fa_coder";
+  static constexpr const char* kSummary = "Another name for t_format.";
+  using TFormatModel::TFormatModel;
+};
+
 }  // namespace
 }  // namespace polyaxis
 
-POLYAXIS_PLUGINS(polyaxis::TFormatModel)
+POLYAXIS_PLUGINS(polyaxis::TFormatModel, polyaxis::FaCoderModel)

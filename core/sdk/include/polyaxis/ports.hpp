@@ -59,9 +59,9 @@ struct SharedLine : Port<pa_shared_line_v1> {
   using Port::Port;
 
   // False if the port is open and refuses.
-  [[nodiscard]] bool join(SerialFormat format, uint32_t address) const {
+  [[nodiscard]] bool join(SerialFormat format, uint32_t address, uint32_t user_count) const {
     const pa_serial_format wanted = format.described();
-    return !*this || table().join(table().self, &wanted, address) != 0;
+    return !*this || table().join(table().self, &wanted, address, user_count) != 0;
   }
   [[nodiscard]] bool claim() const { return table().claim(table().self) != 0; }
   void release() const { table().release(table().self); }

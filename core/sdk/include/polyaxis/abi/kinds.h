@@ -33,6 +33,7 @@ typedef struct pa_encoder_info {
   uint64_t counts_per_rev;  // May be 0 until the first valid sample.
   uint64_t wrap_counts;     // The count wraps at this modulus; 0 if it never does.
   uint32_t features;
+  uint32_t exchange_ns;  // From one position to the next, at least; 0 if there is one every cycle.
 } pa_encoder_info;
 
 enum {
@@ -45,7 +46,7 @@ enum {
 enum {
   PA_SAMPLE_INDEX = 1,       // The index passed, at `index_counts`.
   PA_SAMPLE_WARNING = 2,     // Wants attention, but the position is good.
-  PA_SAMPLE_TURNS_LOST = 4,  // The angle is good, the turn count is not.
+  PA_SAMPLE_TURNS_LOST = 4,  // The turn count is wrong. A failed sample may say so too.
 };
 
 typedef struct pa_encoder_sample {
@@ -77,11 +78,13 @@ enum {
   PA_REQUEST_ZERO_ANGLE = 5,
 };
 
-// The engine fills it in. The plugin works on it within `read`, and then sets `kind` to 0.
+// The engine fills it in. The plugin works on it within `read`, and then sets `kind` to 0. So does
+// the engine, if it takes too long.
 typedef struct pa_encoder_request {
   uint32_t kind;
   uint32_t address;
   uint32_t data;        // To write, or what was read.
+  uint32_t progress;    // 0 at first, and then the plugin's own.
   const char* failure;  // Static text, or null.
 } pa_encoder_request;
 

@@ -22,7 +22,7 @@ typedef struct pa_model_v1 {
 typedef struct pa_shaft_v1 {
   uint32_t struct_size;
   void* self;
-  // Takes one measurement of the shaft, at a time within the period that has just passed.
+  // Takes one measurement of the shaft, at a time within a period of now.
   double (*turns_at)(void* self, int64_t time_ns);
   // Whether the device's cable is whole. A serial or clocked wire sees to this by itself.
   uint32_t (*connected)(void* self);

@@ -37,9 +37,10 @@ typedef struct pa_byte_stream_v1 {
 typedef struct pa_shared_line_v1 {
   uint32_t struct_size;
   void* self;
-  // [setup] Returns 0 if the port cannot do it, or if another user has this address or another
-  // format.
-  uint32_t (*join)(void* self, const pa_serial_format* format, uint32_t address);
+  // [setup] Returns 0 if the port cannot do it, if another user has this address, another format or
+  // another count, or if there are more users than that.
+  uint32_t (*join)(void* self, const pa_serial_format* format, uint32_t address,
+                   uint32_t user_count);
   // Returns whether the line is this user's, which it then stays until `release`. Those who keep
   // asking are served in rotation.
   uint32_t (*claim)(void* self);
@@ -55,7 +56,7 @@ enum { PA_MAX_RECEIVED_BITS = 256 };
 
 typedef struct pa_bit_format {
   uint32_t clock_hz;  // At most.
-  uint32_t delay_ns;  // Of the cable, there and back. The port samples that much later.
+  uint32_t delay_ns;  // Of the cable, there and back. The port allows for it.
   uint32_t two_way;   // Transfers send bits, and await a start bit.
 } pa_bit_format;
 
@@ -65,7 +66,8 @@ typedef struct pa_bit_transfer {
   uint32_t await_count;  // Then at most this many, until a 1 follows a 0. That 1 is received first.
   uint32_t received_count;  // Then this many. With no start bit, they are all 0.
   uint32_t rests_low;       // After its last rise the clock falls, until the device is ready again.
-  uint8_t* received;        // The first bit is the top one of the first byte.
+  uint8_t* received;        // Whole bytes. The first bit is the top one of the first.
+  uint32_t* awaited_count;  // Unless null, gets the clocks that went by before the start bit.
 } pa_bit_transfer;
 
 // A clock that rests high, and a data line. Each clock is a fall and then a rise. The port changes
