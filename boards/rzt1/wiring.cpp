@@ -268,7 +268,7 @@ std::optional<BaudRate> spi_rate_for(uint32_t clock_hz, uint32_t max_hz, uint32_
 BitClock::BitClock(uint32_t clock_hz, const pa_bit_format& format) {
   constexpr uint32_t kTransceiversNs = 100;
   const uint32_t settled_hz =
-      500'000'000 / (std::min(format.delay_ns, 1'000'000U) + kTransceiversNs);
+      500'000'000 / (std::min<uint32_t>(format.delay_ns, 1'000'000) + kTransceiversNs);
   if (format.two_way == 0) {
     rate = spi_rate_for(clock_hz, std::min(format.clock_hz, settled_hz), kMode);
     made_hz = rate ? (clock_hz >> (1U + rate->prescaler)) / (rate->divisor + 1U) : 0;

@@ -87,8 +87,9 @@ TEST_CASE("a request that cannot be met is refused, or fails with the reason") {
                                         {"biss_c", 0x50U},
                                         {"endat", 0xA10DU},
                                         {"hiperface_dsl", 0x3FFU}}) {
-    INFO(std::string(plugin));
-    RequestRig rig(plugin);
+    const std::string name = plugin;
+    INFO(name);
+    RequestRig rig(name);
     CHECK(rig.request("write", address, 1) == "failed");
     CHECK(rig.faults() == Has{"a: encoder: the "});
     rig.run("expect a.fault none\nenable a\nmove a=1");
@@ -122,8 +123,9 @@ TEST_CASE("a battery warning does not stop the axis") {
                                       {"a_format", "alarms 1"},
                                       {"biss_c", "warning true"},
                                       {"endat", "warnings 8"}}) {
-    INFO(std::string(plugin));
-    RequestRig rig(plugin);
+    const std::string name = plugin;
+    INFO(name);
+    RequestRig rig(name);
     rig.run(fmt::format("enable a\nstart a=10\ntry set sim.a.encoder.{}\ntry wait a", cause));
     // EnDat keeps its warnings in its memory.
     if (std::string(plugin) == "endat") {
@@ -141,8 +143,9 @@ TEST_CASE("a lost turn count unhomes the axis, until it is cleared and homed") {
   for (const auto& [plugin, cause] : {std::pair{"t_format", "battery_error_latched true"},
                                       {"a_format", "alarms 2"},
                                       {"endat", "errors 64"}}) {
-    INFO(std::string(plugin));
-    RequestRig rig(plugin);
+    const std::string name = plugin;
+    INFO(name);
+    RequestRig rig(name);
     rig.run(fmt::format(
         "enable a\nstart a=100\nwait 0.1 s\ntry set sim.a.encoder.{}\ntry wait a\ntry wait 2 s",
         cause));
@@ -161,8 +164,9 @@ TEST_CASE("an error of the encoder's own faults the axis, and clearing it keeps 
                                       {"a_format", "alarms 32"},
                                       {"endat", "errors 4"},
                                       {"hiperface_dsl", "status 256"}}) {
-    INFO(std::string(plugin));
-    RequestRig rig(plugin, {"sim.a.start=9.5"});
+    const std::string name = plugin;
+    INFO(name);
+    RequestRig rig(name, {"sim.a.start=9.5"});
     rig.run(
         fmt::format("enable a\ntry set sim.a.encoder.{}\ntry wait 10 ms\nexpect a.fault "
                     "encoder\nexpect sim.a.powered false",
@@ -180,8 +184,9 @@ TEST_CASE("an error of the encoder's own faults the axis, and clearing it keeps 
 
 TEST_CASE("clearing the turns or the angle moves the zero, and unhomes the axis") {
   for (const char* const plugin : {"t_format", "a_format"}) {
-    INFO(std::string(plugin));
-    RequestRig rig(plugin, with_phasing("41.25"));
+    const std::string name = plugin;
+    INFO(name);
+    RequestRig rig(name, with_phasing("41.25"));
     rig.run("enable a\nmove a=41.25\ndisable a");
     CHECK(rig.request("clear_turns") == "done");
     rig.run("expect a.position 0.25 within 0.001\nexpect a.homed false\nexpect a.phased true");

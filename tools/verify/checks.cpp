@@ -119,10 +119,9 @@ uint64_t variables_digest(const std::filesystem::path& file) {
         }
         for (const ElfW(Phdr) & segment : std::span(loaded->dlpi_phdr, loaded->dlpi_phnum)) {
           if (segment.p_type == PT_LOAD && (segment.p_flags & PF_W) != 0) {
+            const uintptr_t address = loaded->dlpi_addr + segment.p_vaddr;
             // NOLINTNEXTLINE(performance-no-int-to-ptr)
-            found.digest +=
-                digest_of(reinterpret_cast<const uint8_t*>(loaded->dlpi_addr + segment.p_vaddr),
-                          segment.p_memsz);
+            found.digest += digest_of(reinterpret_cast<const uint8_t*>(address), segment.p_memsz);
           }
         }
         return 1;

@@ -215,7 +215,8 @@ class AFormat : public Absolute<AFormat> {
           "clear_errors or replace it");
     }
     const bool counts_turns = resolution_.turn_bits > 0;
-    const uint32_t warnings = kOverheat | kIncrementalError | (counts_turns ? kBatteryLow : 0U);
+    const uint32_t warnings =
+        kOverheat | kIncrementalError | (counts_turns ? uint32_t{kBatteryLow} : 0);
     const bool lost_turns =
         counts_turns && (alarms & (kTurnsLost | kOverspeed | kDisagreement)) != 0;
     const uint64_t counts = low_bits(reply.payload(), resolution_.bits());

@@ -31,12 +31,12 @@ struct Frame {
     }
     control = (bits.take(2) & 1U) != 0;
     counts = bits.take(layout.resolution.bits());
-    const uint32_t tail_bits = 2 + layout.life_bits();
-    const auto tail = static_cast<uint32_t>(bits.take(tail_bits));
+    const uint32_t tail_count = 2 + layout.life_bits();
+    const auto tail = static_cast<uint32_t>(bits.take(tail_count));
     flags = tail >> layout.life_bits();
     life = static_cast<uint32_t>(low_bits(tail, layout.life_bits()));
     const auto checks = [&]<class Check>(Check /*kind*/) {
-      return (Check::of(tail, tail_bits, Check::of(counts, layout.resolution.bits())) ^
+      return (Check::of(tail, tail_count, Check::of(counts, layout.resolution.bits())) ^
               Check::kAllOnes) == bits.take(layout.crc_bits());
     };
     is_intact = (layout.safety ? checks(Crc<16, 0x90D9>()) : checks(Crc<6, 0x03>())) &&

@@ -122,7 +122,7 @@ class Endat : public Absolute<Endat> {
     const uint32_t all_bits = bits.left() - overhead;
     const auto turn_bits =
         static_cast<uint32_t>(given_turn_bits_ >= 0 || given_angle_bits_ < 0
-                                  ? std::max(given_turn_bits_, 0)
+                                  ? std::max<int32_t>(given_turn_bits_, 0)
                                   : static_cast<int32_t>(all_bits) - given_angle_bits_);
     const Resolution split{all_bits - turn_bits, turn_bits};
     if (turn_bits >= all_bits || split.contradicts(given_angle_bits_, given_turn_bits_)) {

@@ -249,7 +249,7 @@ class HiperfaceDsl : public Absolute<HiperfaceDsl> {
                             (int64_t{1} << resolution_.angle_bits) / 360 + 2;
     const bool agrees = safe.is_intact && apart(counts, safe.counts) <= allowed;
     is_confirmed_ = is_confirmed_ || agrees;
-    unconfirmed_ns_ = agrees ? 0 : std::min(unconfirmed_ns_ + period_ns_, 1'000'000'000U);
+    unconfirmed_ns_ = agrees ? 0 : std::min<uint32_t>(unconfirmed_ns_ + period_ns_, 1'000'000'000U);
     return unconfirmed_ns_ <= kLongestUnconfirmedNs + 2 * period_ns_;
   }
 

@@ -23,9 +23,9 @@ inline constexpr Request kReadEeprom{0xEA, 4};
 inline constexpr Request kClearErrors{0xBA, 6};
 inline constexpr Request kZeroAngle{0xC2, 6};
 inline constexpr Request kClearTurns{0x62, 6};
-inline constexpr std::array kRequests{kReadAngle,   kReadTurns,   kReadId,
-                                      kReadAll,     kWriteEeprom, kReadEeprom,
-                                      kClearErrors, kZeroAngle,   kClearTurns};
+inline constexpr std::array<Request, 9> kRequests{kReadAngle,   kReadTurns,   kReadId,
+                                                  kReadAll,     kWriteEeprom, kReadEeprom,
+                                                  kClearErrors, kZeroAngle,   kClearTurns};
 
 enum Status : uint8_t {
   kCountingError = 0x10,
