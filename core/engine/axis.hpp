@@ -183,6 +183,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] bool awaits_position() const;
   void take_news(Feedback& feedback);
   void follow_scale(const Feedback& feedback);
+  void doubt_far_start(const Feedback& feedback);
   Reason take_request(const Feedback& feedback);
   void serve_request(Feedback& feedback);
   void rezero(Feedback& feedback, bool keeps_angle);
@@ -211,9 +212,8 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] bool is_on_switch_toward(double direction) const;
 
   [[nodiscard]] AxisParts parts() const {
-    return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr,
-            transmission_ != nullptr ? transmission_->load_resolution_turns() : 0,
-            load_ != nullptr ? load_->cycles_per_frame() : 1};
+    return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr, load_,
+            load_ != nullptr && transmission_ != nullptr ? transmission_->ratio() : 1};
   }
   // The encoder that says where the axis is, or null.
   [[nodiscard]] const Feedback* scale() const {

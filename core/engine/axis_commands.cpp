@@ -25,11 +25,14 @@ Refusal Axis::may_home() const {
     if (scale() == nullptr || !scale()->has(PA_ENCODER_ABSOLUTE_TURNS)) {
       return refused("{axis} has no way to home; give it a homing table");
     }
-    return homed_ || (scale()->tracking() && !turns_were_lost_ && at_rest())
+    if (turns_were_lost_) {
+      return refused(
+          "{axis}'s encoder has lost its turn count; jog to zero, disable, and set its request to "
+          "clear_turns");
+    }
+    return homed_ || (scale()->tracking() && at_rest())
                ? Refusal(std::nullopt)
-               : refused(
-                     "{axis} is moving, or its encoder has no position or turn count; stop it, "
-                     "reset it, or request clear_turns at its zero");
+               : refused("{axis} is moving, or has no position; stop it or reset it first");
   }
   const bool stationary =
       (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0 && twin_ == nullptr;

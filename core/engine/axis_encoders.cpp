@@ -43,17 +43,30 @@ bool Axis::set_up_encoder(SetupContext& context, Feedback& feedback, schema::Rol
 void Axis::place_encoder_range(SetupContext& context) {
   const Knob& wrap = settings_->wrap_position;
   if (std::abs(*wrap) > kMaxTurns * units_per_turn_) {
-    context.complain(wrap.scope(), wrap.key(),
-                     {"{value} is too far; give a number within {limit} {unit} of zero", *wrap,
-                      kMaxTurns * units_per_turn_});
-  } else if (settings_->trusts_encoder_zero) {
+    return context.complain(wrap.scope(), wrap.key(),
+                            {"{value} is too far; give a number within {limit} {unit} of zero",
+                             *wrap, kMaxTurns * units_per_turn_});
+  }
+  for (const schema::Role role : {schema::encoder, schema::load_encoder}) {
+    const Table& table = tables_->roles[role];
+    if (table.given(schema::kWrapPosition) &&
+        !(settings_->trusts_encoder_zero && &table.scope() == &wrap.scope())) {
+      context.complain(
+          table.scope(), wrap.key(),
+          {"means nothing, since {axis} does not take its zero from this encoder; remove it"});
+    }
+  }
+  if (settings_->trusts_encoder_zero) {
+    Feedback& feedback = load_ != nullptr ? *load_ : *feedback_;
+    const double units_per_rev = units_per_turn_ * parts().load_ratio;
     const double zero = homing_procedure_ ? *settings_->home_offset : 0;
-    feedback_->expect_near(((min_units_ + max_units_) / 2 - zero) / units_per_turn_);
-    feedback_->expect_from((*wrap - zero) / units_per_turn_);
-  } else if (wrap.given()) {
-    context.complain(
-        wrap.scope(), wrap.key(),
-        {"means nothing, since {axis} does not take its zero from this encoder; remove it"});
+    feedback.expect_near(((min_units_ + max_units_) / 2 - zero) / units_per_rev);
+    feedback.expect_from((*wrap - zero) / units_per_rev);
+  } else if (load_ != nullptr && !homing_procedure_ && feedback_ &&
+             feedback_->has(PA_ENCODER_ABSOLUTE_TURNS)) {
+    context.warn(tables_->scope, "load_encoder",
+                 {"is not absolute, so {axis} counts from where it stands and not from its motor "
+                  "encoder's zero; give it a homing table"});
   }
 }
 
@@ -100,18 +113,38 @@ void Axis::follow_scale(const Feedback& feedback) {
     was_tracking_ = refusal.text == nullptr;
     if (!was_tracking_) {
       trip({Fault::encoder, refusal});
+    } else if (settings_->trusts_encoder_zero) {
+      doubt_far_start(feedback);
     }
   }
   if (std::exchange(turns_were_lost_, feedback.turns_lost()) != feedback.turns_lost() &&
       turns_were_lost_) {
     const Trouble trouble{Fault::encoder,
-                          {"the encoder has lost its turn count; check its battery, then home"}};
+                          {"the encoder has lost its turn count; check its battery, then home on a "
+                           "switch, or jog to zero and request clear_turns"}};
     if (homed_ && moving()) {
       react(trouble, Reaction::abort);
     } else {
       listener_->on_fault(tables_->scope.axis, trouble, PA_SEVERITY_WARNING);
     }
     set_homed(false);
+  }
+}
+
+// An axis may stand a little past a limit, but not by its whole travel.
+void Axis::doubt_far_start(const Feedback& feedback) {
+  const double units = to_turns(feedback.position()) * parts().load_ratio * units_per_turn_ +
+                       (homing_procedure_ ? *settings_->home_offset : 0);
+  if (std::max(min_units_ - units, units - max_units_) > max_units_ - min_units_) {
+    listener_->on_fault(
+        tables_->scope.axis,
+        {Fault::encoder,
+         {"it reads {value} {unit}, far outside its soft limits; check the encoder's zero, its "
+          "bits, its clock and its cable_length before you home it",
+          units}},
+        PA_SEVERITY_WARNING);
+    // Any other has no `home` to end the doubt, and can be that far by half a turn.
+    set_homed(homed_ && !feedback.has(PA_ENCODER_ABSOLUTE_TURNS));
   }
 }
 
@@ -140,7 +173,7 @@ Reason Axis::take_request(const Feedback& feedback) {
 void Axis::serve_request(Feedback& feedback) {
   EncoderDesk& desk = *feedback.desk;
   if (desk.doubted_position && feedback.tracking()) {
-    const double ratio = &feedback == load_ ? transmission_->ratio() : 1;
+    const double ratio = &feedback == load_ ? parts().load_ratio : 1;
     const double moved_turns = to_turns(distance(*desk.doubted_position, feedback.position()));
     desk.doubted_position.reset();
     if (std::abs(moved_turns * ratio) > static_cast<double>(tolerances_.in_position)) {

@@ -26,7 +26,8 @@ double usable(double value) {
 float AxisParts::resolution_turns() const {
   const float step = output != nullptr ? static_cast<float>(1 / output->info().steps_per_rev) : 0;
   return std::max(
-      {step, feedback != nullptr ? feedback->resolution_turns() : 0, load_resolution_turns});
+      {step, feedback != nullptr ? feedback->resolution_turns() : 0,
+       load != nullptr ? load->resolution_turns() * static_cast<float>(load_ratio) : 0});
 }
 
 AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
@@ -52,7 +53,9 @@ AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
       jump_velocity(tables.roles[schema::encoder], schema::kJumpVelocity),
       max_age(tables.roles[schema::encoder], schema::kMaxAge),
       velocity_bandwidth(tables.roles[schema::encoder], schema::kVelocityBandwidth),
-      wrap_position(tables.roles[schema::encoder], schema::kWrapPosition),
+      wrap_position(
+          tables.roles[tables.has(schema::load_encoder) ? schema::load_encoder : schema::encoder],
+          schema::kWrapPosition),
       home_offset(tables.roles[schema::homing], schema::kHomeOffset),
       forget_on_disable(tables.roles[schema::homing], schema::kForgetOnDisable),
       homing_order(tables.roles[schema::homing], schema::kHomingOrder),
@@ -88,10 +91,13 @@ void AxisSettings::fit(const AxisParts& parts) {
   near_turns_ = std::max(1.5 * static_cast<double>(parts.resolution_turns()),
                          is_watched_stepper_ ? 0.0025 : 1e-4);
   const double wrap_turns = parts.feedback != nullptr ? parts.feedback->wrap_turns() : kInfinity;
-  widest_span_ = trusts_encoder_zero ? wrap_turns * units_per_turn : kInfinity;
+  const double range_turns =
+      parts.load != nullptr ? parts.load->wrap_turns() * parts.load_ratio : wrap_turns;
+  widest_span_ = trusts_encoder_zero ? range_turns * units_per_turn : kInfinity;
   farthest_ = usable(kMaxTurns * units_per_turn);
   const uint32_t frame_cycles = parts.feedback != nullptr ? parts.feedback->cycles_per_frame() : 1;
-  frame_s_ = period_s * std::max(frame_cycles, parts.load_cycles_per_frame);
+  frame_s_ =
+      period_s * std::max(frame_cycles, parts.load != nullptr ? parts.load->cycles_per_frame() : 1);
   fastest_followed_ = usable(std::min(kTopSpeedTurnsS, wrap_turns / 4 / (period_s * frame_cycles)) *
                              units_per_turn);
   if (parts.output != nullptr && std::isfinite(parts.output->info().max_step_rate_hz)) {

@@ -47,12 +47,12 @@ struct Objection {
   Reason reason{};
 };
 
-// What the axis is made of, as far as its settings depend on that. Either may be null.
+// What the axis is made of, as far as its settings depend on that. Any may be null.
 struct AxisParts {
   const Feedback* feedback;
   const ExternalOutput* output;
-  float load_resolution_turns;  // 0 without a second encoder.
-  uint32_t load_cycles_per_frame;
+  const Feedback* load;
+  double load_ratio;  // Motor turns for a turn of the load's encoder.
 
   [[nodiscard]] bool measures() const {
     return feedback != nullptr || output->has(PA_OUTPUT_MEASURES);

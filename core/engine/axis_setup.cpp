@@ -70,7 +70,7 @@ bool Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& list
   // With no way to home, the axis counts from the encoder's zero, or from where it stands.
   homed_ = !homing_procedure_;
   settings_->trusts_encoder_zero =
-      load_ == nullptr && feedback_ && feedback_->has(PA_ENCODER_ABSOLUTE_ANGLE) &&
+      scale() != nullptr && scale()->has(PA_ENCODER_ABSOLUTE_ANGLE) &&
       (!homing_procedure_ || (homing_procedure_->features & PA_PROCEDURE_STATIONARY) != 0);
   if (refit().text != nullptr) {
     const Objection objection = *settings_->check();

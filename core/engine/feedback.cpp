@@ -102,6 +102,7 @@ void Feedback::reset() {
     encoder_.call<&pa_encoder_v1::reset>();
     state_ = State::starting;
     bad_frames_in_a_row_ = cycles_waited_ = 0;
+    candidate_counts_.reset();
   }
 }
 
@@ -114,6 +115,7 @@ void Feedback::pause() {
 void Feedback::resume() {
   paused_ = false;
   bad_frames_in_a_row_ = cycles_waited_ = 0;
+  candidate_counts_.reset();
 }
 
 void Feedback::forget_place() {
@@ -151,10 +153,24 @@ int64_t Feedback::first_counts(int64_t raw_counts) const {
   return advanced(raw_counts, static_cast<int64_t>(wraps * info_.wrap_counts));
 }
 
+// Nothing else could show a first position to be wrong, so it has to agree with the next.
+bool Feedback::is_confirmed() {
+  const std::optional<int64_t> last = std::exchange(candidate_counts_, sample_.counts);
+  const float since_s =
+      static_cast<float>(cycles_waited_ - std::exchange(candidate_cycle_, cycles_waited_)) *
+      period_s_;
+  return last && std::abs(to_float_turns(scale_(shorter_way(*last, sample_.counts)))) <=
+                     tolerances_.jump_turns_s * since_s + 4 * resolution_turns_;
+}
+
 Reason Feedback::start() {
   if (told_late_ && !describe()) {
     return {"the encoder's plugin gives no usable resolution; correct its describe()"};
   }
+  if (has(PA_ENCODER_ABSOLUTE_ANGLE) && !is_confirmed()) {
+    return check_patience();
+  }
+  candidate_counts_.reset();
   const int64_t counts =
       ever_tracked_ ? unwrapped(sample_.counts)
                     : first_counts(inverted_ ? distance(sample_.counts, 0) : sample_.counts);
@@ -263,13 +279,17 @@ Reason Feedback::check_patience() const {
   return {};
 }
 
-// Takes the shorter way round from the last count.
-int64_t Feedback::unwrapped(int64_t raw_counts) const {
-  int64_t change = distance(raw_counts_, raw_counts);
+int64_t Feedback::shorter_way(int64_t from_raw_counts, int64_t to_raw_counts) const {
+  int64_t change = distance(from_raw_counts, to_raw_counts);
   if (static_cast<uint64_t>(change) + half_wrap_counts_ > info_.wrap_counts) [[unlikely]] {
     const auto modulus = static_cast<int64_t>(info_.wrap_counts);
     change = change > 0 ? distance(modulus, change) : advanced(change, modulus);
   }
+  return change;
+}
+
+int64_t Feedback::unwrapped(int64_t raw_counts) const {
+  const int64_t change = shorter_way(raw_counts_, raw_counts);
   return inverted_ ? distance(change, counts_) : advanced(counts_, change);
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <utility>
 
 #include "core/engine/plugin_slot.hpp"
@@ -90,6 +91,8 @@ class Feedback {
   bool take_flags();
   bool deal_with_the_rest();
   Reason start();
+  [[nodiscard]] bool is_confirmed();
+  [[nodiscard]] int64_t shorter_way(int64_t from_raw_counts, int64_t to_raw_counts) const;
   Reason count_bad_frame(const char* problem);
   Reason miss();
   [[nodiscard]] Reason check_patience() const;
@@ -122,6 +125,10 @@ class Feedback {
   uint32_t bad_frames_in_a_row_ = 0;
   uint32_t cycles_waited_ = 0;  // For a position, while there were none or only bad ones.
   uint32_t cycles_since_sample_ = 0;
+
+  // The last position while starting, and when it came.
+  std::optional<int64_t> candidate_counts_;
+  uint32_t candidate_cycle_ = 0;
 
   int64_t raw_counts_ = 0;
   int64_t counts_ = 0;

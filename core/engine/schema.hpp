@@ -512,7 +512,8 @@ inline constexpr Setting kMaxDeviation{
     .optional = true,
     .help =
         "How far it and the motor's encoder may come apart. Default: a quarter of a motor turn."};
-inline constexpr auto kLoadEncoderRole = declare(kLoadTravel, kLoadInverted, kMaxDeviation);
+inline constexpr auto kLoadEncoderRole =
+    declare(kLoadTravel, kLoadInverted, kMaxDeviation, kWrapPosition);
 
 inline constexpr Setting kBridgePort{.key = "port", .type = Type::port, .help = "The bridge."};
 inline constexpr Setting kPhaseOffset{

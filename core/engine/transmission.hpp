@@ -22,9 +22,6 @@ class Transmission {
   [[nodiscard]] Position from_load(Position counted) const {
     return from_turns(limited(to_turns(counted) * ratio_, kMaxTurns));
   }
-  [[nodiscard]] float load_resolution_turns() const {
-    return load_ == nullptr ? 0 : load_->resolution_turns() * static_cast<float>(ratio_);
-  }
 
   // Returns where the load is. The motor keeps the loop fast, and the load keeps it true.
   Position sense(Position motor, bool closed_loop) {

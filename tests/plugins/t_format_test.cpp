@@ -68,11 +68,12 @@ TEST_CASE("t_format: in a 50 us cycle it reads the angle alone, and follows the 
   Bytes full = at_turn_one();
   CHECK(driver.answer({full.begin(), full.end() - 1}).status == PA_SAMPLE_PENDING);
   CHECK(driver.answer({full.back()}).age_ns == 96'000);
+  CHECK(driver.answer(full).status == PA_SAMPLE_VALID);
   CHECK(driver.answer({0x02, 0x20, 0x50, 0xA9, 0x78, 0xA3}).counts == (1 << 23) + 7'907'664);
   CHECK(driver.answer({0x02, 0x20, 0xB4, 0xBD, 0x1C, 0x37}).counts == (2 << 23) + 1'883'572);
   CHECK(driver.answer({0x02, 0x20, 0x50, 0xA9, 0x78, 0xA3}).counts == (1 << 23) + 7'907'664);
   CHECK(driver.answer({}).status == PA_SAMPLE_BAD);
-  CHECK(driver.requests == Bytes{0x1A, 0x02, 0x02, 0x02, 0x02, 0x1A});
+  CHECK(driver.requests == Bytes{0x1A, 0x1A, 0x02, 0x02, 0x02, 0x02, 0x1A});
 }
 
 TEST_CASE("t_format: no flipped bit and no wrong length is taken for a position") {

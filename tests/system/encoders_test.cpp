@@ -212,6 +212,61 @@ TEST_CASE("F03: a scale in the upper half of its range reads right after a resta
   CHECK(problems_of(cell_file(), {"axis.y.encoder.wrap_position=0"}) == Has{"means nothing"});
 }
 
+TEST_CASE("a wrong first position is not taken, at start-up or after a reset") {
+  for (const EncoderCase& encoder : every_encoder()) {
+    for (const int delay_cycles : {0, 1, 2, 3}) {
+      INFO(encoder.plugin, encoder.keys, " ", delay_cycles);
+      Rig rig(servo_file(), encoder.with("", {"sim.a.start=3.75"}));
+      REQUIRE(rig.entry("sim.a.glitch").write(3).accepted());
+      rig.run("wait 1 ms\nexpect a.position 3.75 within 1e-4");
+      rig.run("try set sim.a.cable_cut true\ntry wait 0.1 s");
+      rig.run_until([&] { return rig.text("a.fault") == "encoder"; });
+      REQUIRE(rig.entry("sim.a.cable_cut").write(0).accepted());
+      const pa_operand axis{0, 0};
+      REQUIRE(rig.channel.submit({PA_VERB_RESET, 0, 1, &axis}) != PA_NONE);
+      rig.cycle(static_cast<size_t>(delay_cycles));
+      REQUIRE(rig.entry("sim.a.glitch").write(3).accepted());
+      rig.run("wait 1 ms\nenable a\nmove a=5");
+      CHECK(rig["sim.a.position"] == Near{5, kLandingTurns});
+    }
+  }
+}
+
+TEST_CASE("an encoder that counts backward is turned round") {
+  for (const char* const plugin : {"t_format", "biss_c", "endat"}) {
+    Rig rig(servo_file(),
+            encoder_named(plugin).with(", inverted=true",
+                                       {"axis.a.commutation.phase_order=uwv", "sim.a.start=2.3",
+                                        "axis.a.limits.min=-10", "axis.a.limits.max=10"}));
+    rig.run("enable a\nexpect a.position -2.3 within 1e-3\nmove a=4");
+    CHECK(rig["sim.a.position"] == Near{-4, kLandingTurns});
+  }
+}
+
+TEST_CASE("an absolute encoder on the load keeps the same rules of range") {
+  const auto load = [](const std::string& keys) {
+    return fmt::format("axis.x.load_encoder={{port='load', travel_per_rev=25, {}}}", keys);
+  };
+  const std::string turns = "plugin='biss_c', single_turn_bits=19, multi_turn_bits=12";
+  for (const char* const wrap : {"", ", wrap_position=-2"}) {
+    Rig rig(cell_file(), {load(turns + wrap), "sim.x.start=-0.7"});
+    rig.run("enable x\nexpect x.position -0.7 within 0.001\nmove x=100");
+    CHECK(rig["sim.x.position"] == Near{100, 0.005});
+  }
+  CHECK(problems_of(cell_file(), {load("plugin='biss_c', single_turn_bits=17")}) ==
+        Has{"repeats itself every 25"});
+  CHECK(problems_of(cell_file(), {load(turns + ", wrap_position=5")}) == Has{"leaves out part"});
+  CHECK(problems_of(cell_file(), {load(turns), "axis.x.encoder.wrap_position=-2"}) ==
+        Has{"means nothing"});
+}
+
+TEST_CASE("a start far outside the soft limits is not taken for a home") {
+  Rig rig(cell_file(), {"sim.x.encoder.zero_angle=-1000"});
+  rig.run("try wait 1 ms\nenable x");
+  CHECK(rig.faults() == Has{"far outside its soft limits"});
+  CHECK(rig.attempt("move x=100") == Has{"not homed"});
+}
+
 TEST_CASE("A-format encoders share a line") {
   const auto encoder = [](int axis, const std::string& keys) {
     return fmt::format(

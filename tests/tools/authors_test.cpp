@@ -33,7 +33,7 @@ TEST_CASE("--verify finds each broken rule, and outlives the plugin") {
         "sharing_libc: two instances: FAILED: an instance gives other results",
         "credulous: dead port: FAILED: with its lines low, it gives a position",
         "credulous: two instances: ok", "forgetful: settings: FAILED",
-        "does not list it in kSettings", "choosy: settings: FAILED: it refuses every guess"}) {
+        "does not list it in kSettings", "choosy: settings: FAILED: it refuses to start"}) {
     CHECK(outcome.out == Has{line});
   }
   CHECK(scratch.run({"plugins", "--verify", file, "--set", "code=42"}).out ==

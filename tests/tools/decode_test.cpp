@@ -26,7 +26,7 @@ TEST_CASE("decode explains a frame, and finds a flipped bit in it") {
       {{"t_format", "1A 20 DF E4 4E 17 FF FF 00 C9 91"},
        "single_turn = 5170399\nmulti_turn = -1\n",
        "battery_error = true"},
-      {{"fa_coder", "0x02,0x20,0xb4,0xbd,0x1c,0x37"}, "single_turn = 1883572\n", "alarm = true"},
+      {{"fa_coder", "0x2,0x20,0xb4,0xbd,0x1c,0x37"}, "single_turn = 1883572\n", "alarm = true"},
       // PandABlocks, from the line.
       {{"biss_c", "11010 00000000000000000000000111001010 11 101110", "single_turn_bits=32"},
        "single_turn = 458\nmulti_turn = 0\n",

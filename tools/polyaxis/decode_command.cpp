@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <iostream>
 
 #include "core/host/bad_input.hpp"
@@ -34,6 +35,11 @@ std::string digits_of(const std::vector<std::string>& words) {
     for (const std::string_view mark : {"0x", "0X", "\u00A0", "\u3000"}) {
       skipped = rest.starts_with(mark) ? mark.size() : skipped;
     }
+    // Of a byte such as 0x2, whose leading zero was left out.
+    const auto is_digit = [rest](size_t at) {
+      return at < rest.size() && std::isxdigit(static_cast<unsigned char>(rest[at])) != 0;
+    };
+    digits += skipped == 2 && rest.front() == '0' && is_digit(2) && !is_digit(3) ? "0" : "";
     if (skipped == 0) {
       digits += internal::lower_case(rest.front());
     }

@@ -57,8 +57,9 @@ Finding with_accepted_values(const Subject& subject) {
                                             exercise.lone.missing_ports.front())};
     }
     finding = {Finding::failed,
-               fmt::format("it refuses every guess, which --set KEY=VALUE replaces: {}",
-                           exercise.lone.refusals.front())};
+               fmt::format(
+                   "it refuses to start ({}); if a guessed value is to blame, give --set KEY=VALUE",
+                   exercise.lone.refusals.front())};
   }
   return finding;
 }

@@ -40,13 +40,6 @@ class AFormat : public Absolute<AFormat> {
                                  .max = 16e6,
                                  .fallback = 2.5e6,
                                  .help = "Line speed."};
-  static constexpr Setting kReplyTimeout{
-      .key = "reply_timeout",
-      .unit = "s",
-      .min = 0,
-      .max = 1e-3,
-      .fallback = 10e-6,
-      .help = "The longest pause between a request and its reply."};
   static constexpr auto kSettings =
       declare(kPort, kSingleTurnBits, kTurnBits, kAddress, kEncodersOnLine, kBaud, kReplyTimeout,
               kCableLength, kStartupTimeout);

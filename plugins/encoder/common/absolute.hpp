@@ -28,6 +28,13 @@ inline constexpr Setting kCableLength{
     .max = 500,
     .fallback = 0,
     .help = "Its delay, 10 ns a metre there and back, is made up for."};
+inline constexpr Setting kReplyTimeout{
+    .key = "reply_timeout",
+    .unit = "s",
+    .min = 0,
+    .max = 1e-3,
+    .fallback = 10e-6,
+    .help = "The longest pause between a request and its reply."};
 inline constexpr Setting kStartupTimeout{
     .key = "startup_timeout",
     .unit = "s",

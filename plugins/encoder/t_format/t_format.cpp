@@ -2,6 +2,7 @@
 // not fit, the driver reads the angle alone and follows the turns itself; it asks for everything at
 // start-up, after any trouble, and now and then to see the alarms.
 #include <array>
+#include <utility>
 
 #include "errand.hpp"
 #include "explain.hpp"
@@ -36,13 +37,6 @@ class TFormat : public Absolute<TFormat> {
                                  .max = 2e7,
                                  .fallback = 2.5e6,
                                  .help = "Line speed."};
-  static constexpr Setting kReplyTimeout{
-      .key = "reply_timeout",
-      .unit = "s",
-      .min = 0,
-      .max = 1e-3,
-      .fallback = 10e-6,
-      .help = "The longest pause between a request and its reply."};
   static constexpr Setting kCheckId{
       .key = "check_id",
       .type = Type::boolean,
@@ -77,7 +71,10 @@ class TFormat : public Absolute<TFormat> {
     return info;
   }
 
-  void reset() { angle_reads_left_ = 0; }
+  void reset() {
+    angle_reads_left_ = 0;
+    knows_turn_ = false;
+  }
 
   Sample read() {
     waited_ns_ += period_ns_;
@@ -205,11 +202,15 @@ class TFormat : public Absolute<TFormat> {
       return told_bits != 0 ? nullptr
                             : "the encoder's ID tells no resolution; give encoder.single_turn_bits";
     }
+    // A turn count is followed only once two replies have agreed on it.
+    follow_turn(reply.count());
+    const bool agrees = std::exchange(knows_turn_, true) &&
+                        ((turn_ ^ reply.turns()) & ((1U << turn_bits_) - 1)) == 0;
     turn_ = reply.turns();
     flags_ = flags_of(reply.alarms());
     status_ = reply.status();
     desk_.status = uint32_t{status_} << 8U | reply.alarms();
-    angle_reads_left_ = kAngleReadsPerFullRead;
+    angle_reads_left_ = agrees ? kAngleReadsPerFullRead : 0;
     return check_id_ && told_bits != 0 && told_bits != angle_bits_ ? kOtherResolution : nullptr;
   }
 
@@ -255,6 +256,7 @@ class TFormat : public Absolute<TFormat> {
   uint32_t turn_ = 0;
   uint32_t flags_ = 0;
   uint8_t status_ = 0;
+  bool knows_turn_ = false;
 };
 
 struct FaCoder : TFormat {
