@@ -28,7 +28,7 @@ class LoneGenerator {
   }
   double plan(const pa_plan& request) { return table_.plan(lone_.self(), &request); }
   pa_motion_state sample(double time_s) {
-    pa_motion_state state{};
+    pa_motion_state state;  // NOLINT(*-member-init): the plugin fills it in, as for the engine
     table_.sample(lone_.self(), time_s, &state);
     return state;
   }
