@@ -68,9 +68,11 @@ const void* SetupContext::claim_port(const Scope& scope, const char* key, const 
                                      const char* type) {
   MessageBuffer buffer{};
   internal::TextWriter problem(buffer);
-  const bool is_shared = std::string_view(type) == PA_SHARED_LINE;
+  const bool is_shared =
+      std::string_view(type) == PA_SHARED_LINE || std::string_view(type) == PA_CAN;
   for (const Claim& claim : claims_) {
-    if (std::string_view(claim.port) == name && !(is_shared && claim.is_shared)) {
+    if (std::string_view(claim.port) == name &&
+        !(is_shared && std::string_view(claim.type) == type)) {
       problem << "the port " << name << " is already used by " << claim.path
               << "; give each its own port";
       source.complain(scope.path, key, problem.view());
@@ -81,7 +83,7 @@ const void* SetupContext::claim_port(const Scope& scope, const char* key, const 
   if (port == nullptr) {
     source.complain(scope.path, key, problem.view());
   } else {
-    claims_.add(arena, name, scope.path, is_shared);
+    claims_.add(arena, name, scope.path, type);
   }
   return port;
 }

@@ -81,7 +81,7 @@ class SetupContext {
   struct Claim {
     const char* port;
     const char* path;
-    bool is_shared;
+    const char* type;
   };
   struct Instance {
     const pa_plugin_v1* plugin;

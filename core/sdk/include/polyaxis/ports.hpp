@@ -73,6 +73,22 @@ struct SharedLine : Port<pa_shared_line_v1> {
   }
 };
 
+struct Can : Port<pa_can_v1> {
+  static constexpr const char* kType = PA_CAN;
+  using Port::Port;
+
+  // False if the port is open and refuses.
+  [[nodiscard]] bool join(uint32_t bit_rate, uint32_t id, uint32_t mask) const {
+    return !*this || table().join(table().self, bit_rate, id, mask) != 0;
+  }
+  [[nodiscard]] bool send(const pa_can_frame& frame) const {
+    return table().send(table().self, &frame) != 0;
+  }
+  [[nodiscard]] bool receive(pa_can_frame& frame) const {
+    return table().receive(table().self, &frame) != 0;
+  }
+};
+
 struct BitStream : Port<pa_bit_stream_v1> {
   static constexpr const char* kType = PA_BIT_STREAM;
   using Port::Port;
@@ -207,6 +223,41 @@ struct SerialWire : Port<pa_serial_wire_v1> {
   void transmit(std::span<const uint8_t> frame, int64_t start_ns) const {
     table().transmit(table().self, frame.data(), static_cast<uint32_t>(frame.size()), start_ns);
   }
+};
+
+// For models.
+struct CanWire : Port<pa_can_wire_v1> {
+  static constexpr const char* kType = PA_CAN_WIRE;
+  using Port::Port;
+
+  void configure(uint32_t bit_rate) const {
+    if (*this) {
+      table().configure(table().self, bit_rate);
+    }
+  }
+  [[nodiscard]] bool receive(pa_can_frame& frame) const {
+    return table().receive(table().self, &frame) != 0;
+  }
+  void transmit(const pa_can_frame& frame) const { table().transmit(table().self, &frame); }
+};
+
+// For models.
+struct StepMotor : Port<pa_step_motor_v1> {
+  static constexpr const char* kType = PA_STEP_MOTOR;
+  using Port::Port;
+
+  void step(int32_t count) const { table().step(table().self, count); }
+  void set_current(double share) const { table().set_current(table().self, share); }
+};
+
+// For models.
+struct DcMotor : Port<pa_dc_motor_v1> {
+  static constexpr const char* kType = PA_DC_MOTOR;
+  using Port::Port;
+
+  void drive(double duty) const { table().drive(table().self, duty); }
+  void release() const { table().release(table().self); }
+  [[nodiscard]] double current_a() const { return table().current_a(table().self); }
 };
 
 // For fieldbuses; abi/machine.h has the rules.

@@ -7,8 +7,8 @@
 extern "C" {
 #endif
 
-// A model sits on a serial wire (a service below), is a clocked device (an extension below), or
-// supplies the driver's port itself. For that, the simulator asks its `extension` for the port's
+// A model sits on a serial or CAN wire (services below), is a clocked device (an extension below),
+// or supplies the driver's port itself. For that, the simulator asks its `extension` for the port's
 // type; and for an input, for the key of the driver's setting.
 typedef struct pa_model_v1 {
   uint32_t struct_size;
@@ -46,6 +46,45 @@ typedef struct pa_serial_wire_v1 {
   // Sends one frame, back to back from `start_ns`, or as soon after as the line is free.
   void (*transmit)(void* self, const uint8_t* bytes, uint32_t count, int64_t start_ns);
 } pa_serial_wire_v1;
+
+#define PA_CAN_WIRE "polyaxis.can_wire/1"
+
+// The device's end of the driver's CAN bus. It receives every frame that it did not send.
+typedef struct pa_can_wire_v1 {
+  uint32_t struct_size;
+  void* self;
+  // Nothing gets through unless both ends use one rate. Also [setup].
+  void (*configure)(void* self, uint32_t bit_rate);
+  // Returns 0 when no more frames have arrived.
+  uint32_t (*receive)(void* self, pa_can_frame* frame);
+  // Sends it as soon as the bus is free.
+  void (*transmit)(void* self, const pa_can_frame* frame);
+} pa_can_wire_v1;
+
+#define PA_STEP_MOTOR "polyaxis.step_motor/1"
+
+// The driver and stepper that the model of a pulse generator works.
+typedef struct pa_step_motor_v1 {
+  uint32_t struct_size;
+  void* self;
+  // These pulses went out since the last call, forward less backward.
+  void (*step)(void* self, int32_t count);
+  // The share of its rated current, from 0 for off to 1.
+  void (*set_current)(void* self, double share);
+} pa_step_motor_v1;
+
+#define PA_DC_MOTOR "polyaxis.dc_motor/1"
+
+// The H bridge and brushed motor that the model of a drive works.
+typedef struct pa_dc_motor_v1 {
+  uint32_t struct_size;
+  void* self;
+  // A share of the supply from -1 to 1, where 0 shorts the leads.
+  void (*drive)(void* self, double duty);
+  // Opens the leads.
+  void (*release)(void* self);
+  double (*current_a)(void* self);
+} pa_dc_motor_v1;
 
 #define PA_CLOCKED_DEVICE "polyaxis.clocked_device/1"
 

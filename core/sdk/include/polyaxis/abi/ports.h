@@ -50,6 +50,31 @@ typedef struct pa_shared_line_v1 {
   uint32_t (*read)(void* self, uint8_t* bytes, uint32_t capacity);
 } pa_shared_line_v1;
 
+#define PA_CAN "polyaxis.can/1"
+
+enum { PA_CAN_EXTENDED = 1, PA_CAN_REMOTE = 2 };
+
+typedef struct pa_can_frame {
+  uint32_t id;  // 11 bits, or 29 with PA_CAN_EXTENDED.
+  uint16_t flags;
+  uint16_t length;
+  uint8_t data[8];
+} pa_can_frame;
+
+// A CAN bus that several users may open. None of them receives what another of them sent. Each
+// calls in the cycle or in the background, not in both.
+typedef struct pa_can_v1 {
+  uint32_t struct_size;
+  void* self;
+  // [setup] From now on it receives the frames whose id matches in the bits of `mask`. Returns 0 if
+  // the port cannot do that rate, or if another user has another rate or the same id and mask.
+  uint32_t (*join)(void* self, uint32_t bit_rate, uint32_t id, uint32_t mask);
+  // Returns 0 while its queue is full.
+  uint32_t (*send)(void* self, const pa_can_frame* frame);
+  // Returns 0 when no more frames have arrived.
+  uint32_t (*receive)(void* self, pa_can_frame* frame);
+} pa_can_v1;
+
 #define PA_BIT_STREAM "polyaxis.bit_stream/1"
 
 enum { PA_MAX_RECEIVED_BITS = 256 };
