@@ -64,7 +64,7 @@ uint32_t SerialLink::write(std::span<const uint8_t> bytes) {
         cable_.half_duplex && std::max(now_ns(), outward_.free_at_ns) < inward_.free_at_ns;
     const int64_t end_ns = outward_.occupy(now_ns()) + cable_.delay_ns;
     if (passes() && !collides) {
-      outward_.bytes.push({end_ns, byte});
+      outward_.bytes.push({end_ns, static_cast<uint8_t>(byte ^ cable_.damage_to_request())});
     }
   }
   return count;
@@ -78,12 +78,19 @@ uint32_t SerialLink::read(std::span<uint8_t> bytes) {
   return count;
 }
 
+void SerialLink::pick_up_noise() {
+  if (cable_.stray_bytes > 0 && inward_.free_at_ns <= now_ns()) {
+    inward_.bytes.push({inward_.occupy(now_ns()), cable_.stray_byte()});
+  }
+}
+
 void SerialLink::transmit(std::span<const uint8_t> frame, int64_t start_ns) {
+  const bool is_lost = cable_.loses_frame();
   const size_t flipped_bit = cable_.bit_to_flip(8 * frame.size());
   for (size_t index = 0; index < frame.size(); ++index) {
     const uint32_t flip = index == flipped_bit / 8 ? 1U << (flipped_bit % 8) : 0;
     const int64_t end_ns = inward_.occupy(start_ns) + cable_.delay_ns;
-    if (passes()) {
+    if (passes() && !is_lost) {
       inward_.bytes.push({end_ns, static_cast<uint8_t>(frame[index] ^ flip)});
     }
   }

@@ -22,6 +22,9 @@ class SerialLink {
 
   [[nodiscard]] int64_t now_ns() const { return cable_.now_ns; }
 
+  // Once a period.
+  void pick_up_noise();
+
   // The driver's end, without its table.
   bool configure(const pa_serial_format& format);
   uint32_t write(std::span<const uint8_t> bytes);

@@ -70,11 +70,12 @@ inline constexpr Setting kJammed{.key = "jammed",
                                  .fallback = 0,
                                  .live = true,
                                  .help = "The shaft cannot turn."};
-inline constexpr Setting kCableCut{.key = "cable_cut",
-                                   .type = Type::boolean,
-                                   .fallback = 0,
-                                   .live = true,
-                                   .help = "Nothing passes along the encoder's cable."};
+inline constexpr Setting kCableCut{
+    .key = "cable_cut",
+    .type = Type::boolean,
+    .fallback = 0,
+    .live = true,
+    .help = "Nothing passes along the encoder's cable, or else the drive's or pulse chip's."};
 inline constexpr Setting kTrueCableLength{
     .key = "cable_length",
     .unit = "m",
@@ -287,6 +288,34 @@ inline constexpr auto kStepper =
     declare(kHoldingTorque, kRotorInertia, kCornerSpeed, kDamping, kFullSteps, kCoilCurrent,
             kDriverSteps, kDriverWidth, kDriverSetup, kDriverHold, kDriverInverted, kTimerRate,
             kTimerStart, kMaxStepRate);
+
+// [sim.NAME], for an external drive's motor. They default to those of [axis.NAME.drive].
+inline constexpr Setting kBrushedResistance{.key = "resistance",
+                                            .unit = "ohm",
+                                            .min = 1e-4,
+                                            .max = 1e4,
+                                            .fallback = 2,
+                                            .help = "Between its leads."};
+inline constexpr Setting kBrushedInductance{.key = "inductance",
+                                            .unit = "H",
+                                            .min = 1e-7,
+                                            .max = 10,
+                                            .fallback = 1e-3,
+                                            .help = "Between its leads."};
+inline constexpr Setting kBrushedTorqueConstant{.key = "torque_constant",
+                                                .unit = "Nm/A",
+                                                .min = 1e-5,
+                                                .max = 1e3,
+                                                .fallback = 0.05,
+                                                .help = "Also its back EMF."};
+inline constexpr Setting kBrushedCurrent{.key = "rated_current",
+                                         .unit = "A",
+                                         .min = 1e-3,
+                                         .max = 1e3,
+                                         .fallback = 3,
+                                         .help = "From which the default friction follows."};
+inline constexpr auto kBrushed = declare(kBrushedResistance, kBrushedInductance,
+                                         kBrushedTorqueConstant, kBrushedCurrent, kRotorInertia);
 
 // [sim.NAME.switches.INPUT]
 inline constexpr Setting kBelow{.key = "below",

@@ -1,5 +1,6 @@
 #include "boards/sim/sim_axis.hpp"
 
+#include "boards/sim/brushed_motor.hpp"
 #include "boards/sim/servo_motor.hpp"
 #include "boards/sim/settings.hpp"
 #include "boards/sim/stepper_motor.hpp"
@@ -9,7 +10,9 @@ namespace polyaxis::sim {
 
 SimAxis::SimAxis(SetupContext& context, const AxisTables& axis, const double& supply_v,
                  uint64_t seed)
-    : axis_(axis),
+    : context_(context),
+      axis_(axis),
+      seed_(seed),
       scope_(Scope{"sim", "sim", axis.scope.axis_unit, axis.scope.axis}.child(context.arena,
                                                                               axis.scope.name)),
       table_(context.arena, scope_, kEveryAxis),
@@ -29,12 +32,15 @@ SimAxis::SimAxis(SetupContext& context, const AxisTables& axis, const double& su
     motor_ = std::make_unique<ServoMotor>(context, scope_, axis, shaft_, supply_v, seed);
   } else if (axis.has(schema::pulse)) {
     motor_ = std::make_unique<StepperMotor>(context, scope_, axis, shaft_);
+  } else if (axis.has(schema::drive)) {
+    motor_ = std::make_unique<BrushedMotor>(context, scope_, axis, shaft_, supply_v);
   }
   const double start = table_.number(kStart);
   if (axis.has(schema::encoder)) {
     encoder_.emplace(context.arena, axis, shaft_.angle_rad, 1 / kRadiansPerTurn,
                      start / axis.units_per_turn(), ~seed);
     encoder_->create_model(context, scope_, schema::encoder, scope_);
+    devices_.push_back(&*encoder_);
   }
   if (axis.has(schema::load_encoder)) {
     const double travel = axis.roles[schema::load_encoder].number(schema::kLoadTravel);
@@ -42,6 +48,7 @@ SimAxis::SimAxis(SetupContext& context, const AxisTables& axis, const double& su
                           start / travel, ~seed / 3);
     load_encoder_->create_model(context, scope_, schema::load_encoder,
                                 scope_.child(context.arena, "load_encoder"));
+    devices_.push_back(&*load_encoder_);
   }
   retune();
   publish(context.dictionary);
@@ -100,31 +107,57 @@ Reason SimAxis::retune() {
           rounded(Cable::kNanosecondsPerMetre * table_.number(kTrueCableLength));
     }
     encoder_->slip_turns = table_.number(kEncoderSlip) / kRadiansPerTurn;
+  } else if (output_) {
+    output_->cable.cut = table_.boolean(kCableCut);
+    output_->slip_turns = table_.number(kEncoderSlip) / kRadiansPerTurn;
   }
   return {};
 }
 
 const pa_input_v1* SimAxis::input(std::string_view name) const {
   const pa_input_v1* line = motor_ ? motor_->input(name) : nullptr;
-  for (const std::optional<MountedEncoder>* const mounted : {&encoder_, &load_encoder_}) {
-    line = line == nullptr && *mounted ? (*mounted)->input(name) : line;
+  for (const MountedDevice* const device : devices_) {
+    line = line == nullptr ? device->input(name) : line;
   }
   return line;
 }
 
-MountedEncoder* SimAxis::encoder_for(const PortRequest& request) {
-  const std::string_view path = request.path;
-  if (path == axis_.roles[schema::encoder].scope().path) {
-    return &*encoder_;
+MountedDevice* SimAxis::device_for(const PortRequest& request) {
+  const auto is_for = [&](schema::Role role) {
+    return std::string_view(request.path) == axis_.roles[role].scope().path;
+  };
+  if (is_for(schema::encoder) || is_for(schema::load_encoder)) {
+    return is_for(schema::encoder) ? &*encoder_ : &*load_encoder_;
   }
-  return path == axis_.roles[schema::load_encoder].scope().path ? &*load_encoder_ : nullptr;
+  if ((is_for(schema::pulse) || is_for(schema::drive)) &&
+      std::string_view(request.type) != PA_STEP_TIMER) {
+    mount_output(is_for(schema::pulse) ? schema::pulse : schema::drive);
+    return &*output_;
+  }
+  return nullptr;
+}
+
+void SimAxis::mount_output(schema::Role role) {
+  if (output_) {
+    return;
+  }
+  output_.emplace(context_.arena, axis_, shaft_.angle_rad, 1 / kRadiansPerTurn,
+                  table_.number(kStart) / axis_.units_per_turn(), ~seed_ / 5);
+  output_->motor = motor_.get();
+  output_->cable.half_duplex = table_.boolean(kHalfDuplex);
+  const bool adds_saved = std::exchange(context_.dictionary.adds_saved, false);
+  output_->create_model(context_, scope_, role,
+                        scope_.child(context_.arena, schema::kRoles[role].key));
+  context_.dictionary.adds_saved = adds_saved;
+  devices_.push_back(&*output_);
+  retune();
 }
 
 const void* SimAxis::open_port(const PortRequest& request, internal::TextWriter& problem) {
-  if (MountedEncoder* const encoder = encoder_for(request)) {
-    return encoder->open_port(request, problem);
+  if (MountedDevice* const device = device_for(request)) {
+    return device->open_port(request, problem);
   }
-  if (std::string_view(request.path) == axis_.brake.scope().path) {
+  if (is_brake(request)) {
     return &brake_port_;
   }
   problem << "the simulator has no device for a port of type " << request.type
@@ -136,10 +169,8 @@ void SimAxis::advance(int64_t now_ns) {
   if (brake_due_s_ > 0) {
     move_brake();
   }
-  for (std::optional<MountedEncoder>* const mounted : {&encoder_, &load_encoder_}) {
-    if (*mounted) {
-      (*mounted)->mark();
-    }
+  for (MountedDevice* const device : devices_) {
+    device->mark();
   }
   if (motor_) {
     motor_->advance(now_ns);
@@ -147,10 +178,8 @@ void SimAxis::advance(int64_t now_ns) {
     shaft_.speed_rad_s = table_.number(kTurnedSpeed) / units_per_rad_;
     shaft_.load_rad = shaft_.angle_rad += shaft_.speed_rad_s * period_s_;
   }
-  for (std::optional<MountedEncoder>* const mounted : {&encoder_, &load_encoder_}) {
-    if (*mounted) {
-      (*mounted)->step(now_ns);
-    }
+  for (MountedDevice* const device : devices_) {
+    device->step(now_ns);
   }
 }
 
@@ -165,7 +194,8 @@ void SimAxis::move_brake() {
 
 void SimAxis::switch_off() {
   brake_port_.set(this, 0);
-  if (motor_) {
+  // A device of its own has to be told.
+  if (motor_ && !output_) {
     motor_->switch_off();
   }
 }

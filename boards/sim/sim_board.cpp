@@ -91,14 +91,18 @@ const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter
   if (type == PA_INPUT) {
     return open_input(request, problem);
   }
-  if (type == PA_DIGITAL_OUTPUT && request.axis == PA_NONE) {
+  if (type == PA_DIGITAL_OUTPUT &&
+      (request.axis == PA_NONE || !axes_[request.axis]->is_brake(request))) {
     return open_lamp(request.name);
   }
   if (request.axis != PA_NONE) {
-    MountedEncoder* const encoder = axes_[request.axis]->encoder_for(request);
-    if (type == PA_SHARED_LINE && encoder != nullptr && encoder->serial_link() != nullptr) {
+    MountedDevice* const device = axes_[request.axis]->device_for(request);
+    if (type == PA_SHARED_LINE && device != nullptr && device->serial_link() != nullptr) {
       return &party_lines_.try_emplace(request.name, period_ns_)
-                  .first->second.add_user(*encoder->serial_link());
+                  .first->second.add_user(*device->serial_link());
+    }
+    if (type == PA_CAN && device != nullptr && device->can_node() != nullptr) {
+      return &can_buses_[request.name].add_user(context_->arena, *device->can_node());
     }
     return axes_[request.axis]->open_port(request, problem);
   }

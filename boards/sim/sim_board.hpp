@@ -56,6 +56,7 @@ class SimBoard final : public Board {
   std::map<std::string, Switch> switches_;
   std::map<std::string, OpenEnd> open_ends_;
   std::map<std::string, PartyLine> party_lines_;
+  std::map<std::string, CanBus> can_buses_;
 };
 
 }  // namespace polyaxis::sim

@@ -24,6 +24,16 @@ StepperMotor::StepperMotor(SetupContext& context, const Scope& scope, const Axis
                motor.switch_off();
                motor.enabled_ = enabled != 0;
              }},
+      chip_end_{sizeof(pa_step_motor_v1), this,
+                [](void* self, int32_t count) {
+                  auto& motor = instance<StepperMotor>(self);
+                  motor.chip_steps_ += motor.enabled_ ? count : 0;
+                },
+                [](void* self, double share) {
+                  auto& motor = instance<StepperMotor>(self);
+                  motor.enabled_ = share > 0;
+                  motor.current_share_ = std::min(share, 1.0);
+                }},
       period_ns_(context.period_ns),
       field_start_rad_(shaft.angle_rad) {
   Table table(context.arena, scope, kStepper);
@@ -89,9 +99,12 @@ void StepperMotor::advance(int64_t now_ns) {
   const int64_t end_ticks = ticks_at(now_ns);
   for (int count = 1; count <= steps_; ++count) {
     play_edges(begin_ticks + (end_ticks - begin_ticks) * count / steps_);
+    const int32_t share = chip_steps_ / (steps_ + 1 - count);
+    chip_steps_ -= share;
+    driver_.steps += share;
     // At speed, the supply cannot push the full current through the coils' inductance.
     const double speed = shaft_.speed_rad_s / corner_rad_s_;
-    const double strength = enabled_ ? 1 / std::sqrt(1 + speed * speed) : 0;
+    const double strength = enabled_ ? current_share_ / std::sqrt(1 + speed * speed) : 0;
     current_a_ = rated_a_ * strength;
     const double slip_rad_s = shaft_.speed_rad_s - damper_rad_s_;
     damper_rad_s_ = std::abs(slip_rad_s) < 1e-30 ? shaft_.speed_rad_s
@@ -139,6 +152,9 @@ double StepperMotor::lag_rad() const {
 }
 
 const void* StepperMotor::port(const char* type) const {
+  if (std::string_view(type) == PA_STEP_MOTOR) {
+    return &chip_end_;
+  }
   return std::string_view(type) == PA_STEP_TIMER ? &timer_ : nullptr;
 }
 

@@ -32,6 +32,7 @@ class StepperMotor final : public Motor {
 
   Mechanics& shaft_;
   pa_step_timer_v1 timer_;
+  pa_step_motor_v1 chip_end_;  // For a model that makes the pulses itself.
   std::optional<Ring<pa_step_edge>> edges_;
   StepDriver driver_;
 
@@ -49,6 +50,8 @@ class StepperMotor final : public Motor {
   double step_s_ = 0;
 
   bool enabled_ = false;
+  double current_share_ = 1;
+  int32_t chip_steps_ = 0;  // To be spread over the next period.
   int64_t now_ticks_ = 0;
   int64_t next_period_ticks_ = 0;
   double damper_rad_s_ = 0;

@@ -47,6 +47,10 @@ void Axis::sense() {
   } else if (mode_ == Mode::on && !output_->on()) {
     trip({Fault::amplifier, {"the output switched itself off; check its supply and its alarms"}});
   }
+  if (output_->says(PA_OUTPUT_LOST_PLACE) && !feedback_) {
+    set_homed(false);
+  }
+  attends_ = attends_ || output_->says(PA_OUTPUT_STARTING);
   motor_position_ = output_->position();
   velocity_turns_s_ = output_->velocity_turns_s();
 }

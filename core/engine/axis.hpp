@@ -89,6 +89,10 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] bool awaits_request() const;
   [[nodiscard]] bool off() const { return mode_ == Mode::off; }
   [[nodiscard]] bool braking_dynamically() const { return servo_ && servo_->braking(); }
+  // Nothing is left to do before the machine may end.
+  [[nodiscard]] bool dead() const {
+    return off() && !braking_dynamically() && !(output_ && output_->says(PA_OUTPUT_UNSENT));
+  }
   [[nodiscard]] bool enabled() const { return mode_ == Mode::on && !leaving_ && !brake_.moving(); }
   [[nodiscard]] bool homed() const { return homed_; }
   [[nodiscard]] bool homing() const { return homing_ != Homing::no; }

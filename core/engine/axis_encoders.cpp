@@ -70,14 +70,18 @@ void Axis::place_encoder_range(SetupContext& context) {
   }
 }
 
-bool Axis::awaits_request() const { return has_request(parts().feedback) || has_request(load_); }
+bool Axis::awaits_request() const {
+  return has_request(parts().feedback) || has_request(load_) ||
+         (output_ && output_->says(PA_OUTPUT_REQUEST));
+}
 
 [[gnu::noinline]] bool Axis::awaits_position() const {
   const auto awaits = [](const Feedback* feedback) {
     return feedback != nullptr &&
            (feedback->starting() || (has_request(feedback) && feedback->desk->interrupts()));
   };
-  return awaits(parts().feedback) || awaits(load_);
+  return awaits(parts().feedback) || awaits(load_) ||
+         (output_ && output_->says(PA_OUTPUT_STARTING));
 }
 
 [[gnu::noinline]] void Axis::take_news(Feedback& feedback) {
@@ -103,7 +107,7 @@ bool Axis::awaits_request() const { return has_request(parts().feedback) || has_
           Reaction::warn);
   }
   attends_ = !was_tracking_ || (feedback_ && !feedback_->tracking()) ||
-             (load_ != nullptr && !load_->tracking()) || awaits_request();
+             (load_ != nullptr && !load_->tracking()) || awaits_request() || awaits_position();
 }
 
 void Axis::follow_scale(const Feedback& feedback) {

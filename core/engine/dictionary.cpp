@@ -172,8 +172,9 @@ void Dictionary::add_variable(const Scope& scope, const pa_signal& signal) {
   }
   const Storage& storage = kStorages[signal.storage];
   const Setting declared{.key = signal.key,
-                         .type = storage.type,
+                         .type = signal.choices != nullptr ? Type::choice : storage.type,
                          .unit = signal.unit,
+                         .choices = signal.choices != nullptr ? signal.choices : "",
                          .min = storage.min,
                          .max = storage.max,
                          .optional = true,

@@ -19,9 +19,11 @@ class ExternalOutput {
   [[nodiscard]] float velocity_turns_s() const { return status_.velocity; }
   [[nodiscard]] bool on() const { return status_.state != PA_OUTPUT_OFF; }
   [[nodiscard]] bool busy() const { return status_.state == PA_OUTPUT_BUSY; }
+  [[nodiscard]] bool says(uint32_t flag) const { return (status_.flags & flag) != 0; }
 
   // Returns the output's fault, if it has one.
   const Reason& read() {
+    status_.flags = 0;
     plugin_.call<&pa_output_v1::read>(&status_);
     return status_.fault;
   }
@@ -29,6 +31,8 @@ class ExternalOutput {
   void set_enabled(bool enabled) {
     plugin_.call<&pa_output_v1::set_enabled>(enabled ? 1U : 0U);
     status_.state = PA_OUTPUT_OFF;
+    // Until it says otherwise.
+    status_.flags |= enabled ? 0U : uint32_t{PA_OUTPUT_UNSENT};
   }
 
   void reset() { plugin_.call<&pa_output_v1::reset>(); }

@@ -91,8 +91,7 @@ void Machine::shut_down(Braking braking) {
     axis.stop(stage == Stage::aborting ? Braking::hard : Braking::normal);
     axis.disable();
   }
-  if (std::all_of(axes_.begin(), axes_.end(),
-                  [](const Axis& axis) { return axis.off() && !axis.braking_dynamically(); }) &&
+  if (std::all_of(axes_.begin(), axes_.end(), [](const Axis& axis) { return axis.dead(); }) &&
       !executor_->store.saving()) {
     for (DigitalOutput& output : context_.outputs) {
       output.set(false);

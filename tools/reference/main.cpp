@@ -79,6 +79,8 @@ void print_page() {
   print_table("`[sim.NAME]`, for a servo", {sim::kServo}, "Also every key of `[axis.NAME.motor]`.");
   print_table("`[sim.NAME]`, for a stepper", {sim::kStepper},
               "A key that the axis's pulse plugin also has takes that one's value by default.");
+  print_table("`[sim.NAME]`, for an external drive's motor", {sim::kBrushed},
+              "A key that the axis's drive plugin also has takes that one's value by default.");
   print_table("`[sim.NAME.switches.INPUT]`", {sim::kSwitch});
 
   std::cout << "\n## The RZ/T1 board\n";

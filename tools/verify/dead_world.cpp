@@ -61,6 +61,10 @@ const void* dead_table(std::string_view type) {
   static constexpr pa_digital_output_v1 kOutput{sizeof(kOutput), nullptr, never};
   static constexpr pa_shaft_v1 kShaft{sizeof(kShaft), nullptr, never, always<kLevels & 1U>};
   static constexpr pa_serial_wire_v1 kWire{sizeof(kWire), nullptr, never, never, never};
+  static constexpr pa_can_v1 kCan{sizeof(kCan), nullptr, always<1>, always<1>, never};
+  static constexpr pa_can_wire_v1 kCanWire{sizeof(kCanWire), nullptr, never, never, never};
+  static constexpr pa_step_motor_v1 kStepper{sizeof(kStepper), nullptr, never, never};
+  static constexpr pa_dc_motor_v1 kDcMotor{sizeof(kDcMotor), nullptr, never, never, never};
   static constexpr pa_machine_v1 kMachine{
       sizeof(kMachine),
       1,
@@ -89,6 +93,10 @@ const void* dead_table(std::string_view type) {
                                                                {PA_DIGITAL_OUTPUT, &kOutput},
                                                                {PA_SHAFT, &kShaft},
                                                                {PA_SERIAL_WIRE, &kWire},
+                                                               {PA_CAN, &kCan},
+                                                               {PA_CAN_WIRE, &kCanWire},
+                                                               {PA_STEP_MOTOR, &kStepper},
+                                                               {PA_DC_MOTOR, &kDcMotor},
                                                                {PA_MACHINE, &kMachine}};
   const auto found = kTables.find(type);
   return found == kTables.end() ? nullptr : found->second;
@@ -133,7 +141,7 @@ cli::LonePlugin::World dead_world(Lines lines) {
 
 bool shows_death(std::string_view port_type) {
   return port_type == PA_BYTE_STREAM || port_type == PA_SHARED_LINE || port_type == PA_BIT_STREAM ||
-         port_type == PA_REGISTER_WINDOW;
+         port_type == PA_REGISTER_WINDOW || port_type == PA_CAN;
 }
 
 }  // namespace polyaxis::verify

@@ -13,12 +13,13 @@ namespace polyaxis {
 struct Signal {
   const char* key = "";
   const char* unit = "";
+  const char* choices = nullptr;
   bool writable = false;
   const char* help = "";
 
   template <class T>
   [[nodiscard]] pa_signal of(T& variable) const {
-    return {key, unit, help, &variable, storage(&variable), writable ? 1U : 0U};
+    return {key, unit, help, &variable, storage(&variable), writable ? 1U : 0U, choices};
   }
 
  private:

@@ -246,11 +246,21 @@ enum {
   PA_OUTPUT_BUSY = 2,   // From the call of `move` to its end, or while steps are queued.
 };
 
+enum {
+  PA_OUTPUT_STARTING = 1,    // It has no position yet, and has not given up. The machine waits.
+  PA_OUTPUT_LOST_PLACE = 2,  // Its position no longer means what it did, so the home is void.
+  PA_OUTPUT_UNSENT = 4,      // The device has yet to switch off. The machine does not end before.
+  PA_OUTPUT_REQUEST = 8,     // A user's request to the device is under way.
+  PA_OUTPUT_AT_ORIGIN = 16,  // Its last search ended on the origin.
+};
+
 typedef struct pa_output_status {
   pa_position position;
   float velocity;
   uint32_t state;
   pa_reason fault;
+  uint32_t flags;
+  float delay_s;  // Of a positioning output: the age of this news, plus the time to act on `stop`.
 } pa_output_status;
 
 typedef struct pa_output_v1 {

@@ -74,6 +74,7 @@ typedef struct pa_signal {
   void* address;
   uint32_t storage;
   uint32_t writable;
+  const char* choices;  // Names for the values from 0, as "first|second"; or null.
 } pa_signal;
 
 // What the engine offers to `create`. All calls are [setup], and valid only until it returns.

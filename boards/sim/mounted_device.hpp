@@ -1,22 +1,24 @@
-// An encoder on a shaft: its model, its cable, and the faults of both.
+// An encoder, a pulse chip or a drive on a shaft: its model, its cable, and the faults of both.
 #pragma once
 
 #include <optional>
 
+#include "boards/sim/can_bus.hpp"
 #include "boards/sim/clocked_link.hpp"
+#include "boards/sim/mechanics.hpp"
 #include "boards/sim/serial_link.hpp"
 #include "core/engine/axis_tables.hpp"
 
 namespace polyaxis::sim {
 
-class MountedEncoder final : private Surroundings {
+class MountedDevice final : private Surroundings {
  public:
   // It turns `turns_per_rad` for each radian of `angle_rad`, and is at `start_turns` now.
-  MountedEncoder(Arena& arena, const AxisTables& axis, const double& angle_rad,
-                 double turns_per_rad, double start_turns, uint64_t seed);
-  MountedEncoder(const MountedEncoder&) = delete;
-  MountedEncoder& operator=(const MountedEncoder&) = delete;
-  ~MountedEncoder() = default;
+  MountedDevice(Arena& arena, const AxisTables& axis, const double& angle_rad, double turns_per_rad,
+                double start_turns, uint64_t seed);
+  MountedDevice(const MountedDevice&) = delete;
+  MountedDevice& operator=(const MountedDevice&) = delete;
+  ~MountedDevice() = default;
 
   // The model has the name of the role's plugin and its like-named settings, unless the role's
   // table under `axis_scope` says otherwise. Its faults are published under `fault_scope`.
@@ -28,11 +30,16 @@ class MountedEncoder final : private Surroundings {
   [[nodiscard]] const pa_input_v1* input(std::string_view name) const;
   // Null unless its model sits on a serial wire.
   [[nodiscard]] SerialLink* serial_link() { return model_on_link_ ? &serial_link_ : nullptr; }
+  // Null unless its model sits on a CAN wire.
+  [[nodiscard]] CanNode* can_node() { return can_node_ ? &*can_node_ : nullptr; }
 
   // The shaft is about to move on; and then, it has.
   void mark() { previous_rad_ = angle_rad_; }
   void step(int64_t now_ns) {
     cable.now_ns = now_ns;
+    if (cable.stray_bytes > 0) {
+      serial_link_.pick_up_noise();
+    }
     if (model_) {
       model_.call<&pa_model_v1::step>(now_ns);
     }
@@ -40,6 +47,7 @@ class MountedEncoder final : private Surroundings {
 
   Cable cable;
   double slip_turns = 0;
+  const Motor* motor = nullptr;  // That its model may work.
 
  private:
   void publish_faults(Dictionary& names, const Scope& scope);
@@ -49,7 +57,9 @@ class MountedEncoder final : private Surroundings {
   }
   const void* service(std::string_view id) override;
 
+  Arena& arena_;
   SerialLink serial_link_;
+  std::optional<CanNode> can_node_;
   std::optional<ClockedLink> clocked_link_;
   const AxisTables& axis_;
   const Table* driver_settings_ = nullptr;

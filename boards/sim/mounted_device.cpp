@@ -1,4 +1,4 @@
-#include "boards/sim/mounted_encoder.hpp"
+#include "boards/sim/mounted_device.hpp"
 
 #include <algorithm>
 
@@ -6,9 +6,10 @@
 
 namespace polyaxis::sim {
 
-MountedEncoder::MountedEncoder(Arena& arena, const AxisTables& axis, const double& angle_rad,
-                               double turns_per_rad, double start_turns, uint64_t seed)
+MountedDevice::MountedDevice(Arena& arena, const AxisTables& axis, const double& angle_rad,
+                             double turns_per_rad, double start_turns, uint64_t seed)
     : cable(seed),
+      arena_(arena),
       serial_link_(arena, cable),
       axis_(axis),
       angle_rad_(angle_rad),
@@ -19,13 +20,12 @@ MountedEncoder::MountedEncoder(Arena& arena, const AxisTables& axis, const doubl
       shaft_service_{
           sizeof(pa_shaft_v1), this,
           [](void* self, int64_t time_ns) {
-            return instance<MountedEncoder>(self).measure_turns(time_ns);
+            return instance<MountedDevice>(self).measure_turns(time_ns);
           },
-          [](void* self) -> uint32_t { return instance<MountedEncoder>(self).cable.cut ? 0 : 1; }} {
-}
+          [](void* self) -> uint32_t { return instance<MountedDevice>(self).cable.cut ? 0 : 1; }} {}
 
-void MountedEncoder::create_model(SetupContext& context, const Scope& axis_scope, schema::Role role,
-                                  const Scope& fault_scope) {
+void MountedDevice::create_model(SetupContext& context, const Scope& axis_scope, schema::Role role,
+                                 const Scope& fault_scope) {
   const PluginSlot& driver = axis_.plugins[role];
   const std::span<const pa_setting> declared = driver.settings().declared();
   const auto is_port = [](const pa_setting& setting) {
@@ -55,13 +55,13 @@ void MountedEncoder::create_model(SetupContext& context, const Scope& axis_scope
   publish_faults(context.dictionary, fault_scope);
 }
 
-void MountedEncoder::publish_faults(Dictionary& names, const Scope& scope) {
+void MountedDevice::publish_faults(Dictionary& names, const Scope& scope) {
   names.add_variable(scope, Signal{.key = "glitch",
                                    .unit = "unit",
                                    .writable = true,
                                    .help = "The encoder's next measurement is wrong by this."}
                                 .of(glitch_units_));
-  if (model_on_link_ || clocked_link_) {
+  if (model_on_link_ || clocked_link_ || can_node_) {
     names.add_variable(scope, Signal{.key = "corrupt_frames",
                                      .writable = true,
                                      .help = "This many frames each get one bit flipped."}
@@ -71,17 +71,35 @@ void MountedEncoder::publish_faults(Dictionary& names, const Scope& scope) {
         Signal{.key = "corrupt_bit", .writable = true, .help = "Which one, from 0; or -1 for any."}
             .of(cable.corrupt_bit));
   }
+  const auto add_count = [&](const char* key, const char* help, uint32_t& count) {
+    names.add_variable(scope, Signal{.key = key, .writable = true, .help = help}.of(count));
+  };
+  if (model_on_link_ || can_node_) {
+    add_count("lose_frames", "This many frames from the device never arrive.",
+              cable.frames_to_lose);
+  }
+  if (model_on_link_) {
+    add_count("corrupt_requests", "This many bytes to the device each get one bit flipped.",
+              cable.bytes_to_corrupt);
+    add_count("stray_bytes", "This many random bytes reach the driver.", cable.stray_bytes);
+  }
 }
 
-const void* MountedEncoder::service(std::string_view id) {
+const void* MountedDevice::service(std::string_view id) {
   if (id == PA_SERIAL_WIRE) {
     model_on_link_ = true;
     return &serial_link_.device_end();
   }
+  if (id == PA_CAN_WIRE) {
+    return &(can_node_ ? *can_node_ : can_node_.emplace(arena_, cable)).device_end();
+  }
+  if (motor != nullptr && (id == PA_STEP_MOTOR || id == PA_DC_MOTOR)) {
+    return motor->port(id.data());
+  }
   return id == PA_SHAFT ? &shaft_service_ : nullptr;
 }
 
-const void* MountedEncoder::open_port(const PortRequest& request, internal::TextWriter& problem) {
+const void* MountedDevice::open_port(const PortRequest& request, internal::TextWriter& problem) {
   if (!model_) {
     problem << "nothing is simulated on this port; see the error for " << path_;
     return nullptr;
@@ -98,7 +116,7 @@ const void* MountedEncoder::open_port(const PortRequest& request, internal::Text
   return model_slot_.extension(request.type);
 }
 
-const pa_input_v1* MountedEncoder::input(std::string_view name) const {
+const pa_input_v1* MountedDevice::input(std::string_view name) const {
   for (size_t index = 0; model_ && index < driver_settings_->declared().size(); ++index) {
     const pa_setting& setting = driver_settings_->declared()[index];
     const char* const named = driver_settings_->values()[index].text;
@@ -109,7 +127,7 @@ const pa_input_v1* MountedEncoder::input(std::string_view name) const {
   return nullptr;
 }
 
-double MountedEncoder::measure_turns(int64_t time_ns) {
+double MountedDevice::measure_turns(int64_t time_ns) {
   const double periods_ago =
       std::clamp(static_cast<double>(cable.now_ns - time_ns) / 1e9 / period_s_, -1.0, 1.0);
   const double angle_rad = angle_rad_ + (previous_rad_ - angle_rad_) * periods_ago;
