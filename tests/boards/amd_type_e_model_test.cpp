@@ -106,7 +106,7 @@ TEST_CASE("each bad request gets its error") {
   const auto expect = [&](Cases cases) {
     for (const auto& [request, code] : cases) {
       const uint32_t before = rig.seen("rejected");
-      CHECK(request + ": " + rig.ask(request) == request + ": FF " + code);
+      CHECK(rig.ask(request) == "FF " + code);
       CHECK(rig.seen("rejected") == before + 1);
       CHECK(field(rig.seen("last_error"), 1) == code);
     }

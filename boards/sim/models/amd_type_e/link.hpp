@@ -24,7 +24,7 @@ class SerialFraming {
 
   void open(uint32_t id, uint32_t baud) {
     id_ = static_cast<uint8_t>(id);
-    byte_ns_ = 10'000'000'000 / std::max(baud, 1U);
+    byte_ns_ = 10'000'000'000 / std::max<uint32_t>(baud, 1);
     wire_.configure({.baud = baud});
   }
 
