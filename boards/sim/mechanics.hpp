@@ -74,6 +74,9 @@ class Motor {
   [[nodiscard]] virtual const pa_input_v1* input(std::string_view /*name*/) const {
     return nullptr;
   }
+  [[nodiscard]] virtual const pa_digital_output_v1* output(std::string_view /*name*/) const {
+    return nullptr;
+  }
 
  protected:
   // Into how many steps a period is cut, for a process with this time constant.

@@ -264,6 +264,16 @@ inline constexpr Setting kDriverInverted{
     .type = Type::boolean,
     .fallback = 0,
     .help = "The motor turns forward while the direction line is low."};
+inline constexpr Setting kDriverSignals{.key = "waveform",
+                                        .type = Type::choice,
+                                        .choices = "step_dir|cw_ccw|quadrature",
+                                        .fallback = 0,
+                                        .help = "What the driver takes its two inputs for."};
+inline constexpr Setting kReductionLine{
+    .key = "reduction_line",
+    .type = Type::text,
+    .optional = true,
+    .help = "The output at which the driver halves its current. Default: pulse.idle_output."};
 inline constexpr Setting kTimerRate{.key = "timer_frequency",
                                     .type = Type::integer,
                                     .unit = "Hz",
@@ -286,8 +296,8 @@ inline constexpr Setting kMaxStepRate{.key = "max_step_rate",
                                       .help = "The most that the step output makes."};
 inline constexpr auto kStepper =
     declare(kHoldingTorque, kRotorInertia, kCornerSpeed, kDamping, kFullSteps, kCoilCurrent,
-            kDriverSteps, kDriverWidth, kDriverSetup, kDriverHold, kDriverInverted, kTimerRate,
-            kTimerStart, kMaxStepRate);
+            kDriverSteps, kDriverWidth, kDriverSetup, kDriverHold, kDriverInverted, kDriverSignals,
+            kReductionLine, kTimerRate, kTimerStart, kMaxStepRate);
 
 // [sim.NAME], for an external drive's motor. They default to those of [axis.NAME.drive].
 inline constexpr Setting kBrushedResistance{.key = "resistance",

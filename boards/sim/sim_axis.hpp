@@ -30,6 +30,8 @@ class SimAxis final : private Retunable {
   void switch_off();
 
   [[nodiscard]] const Scope& scope() const { return scope_; }
+  // Null for a bare axis.
+  [[nodiscard]] Motor* motor() const { return motor_.get(); }
   [[nodiscard]] const Mechanics& shaft() const { return shaft_; }
   [[nodiscard]] double units_per_rad() const { return units_per_rad_; }
 

@@ -1,6 +1,7 @@
 #include "boards/sim/sim_board.hpp"
 
 #include "boards/sim/settings.hpp"
+#include "boards/sim/stepper_motor.hpp"
 
 namespace polyaxis::sim {
 
@@ -78,8 +79,18 @@ const void* SimBoard::open_input(const PortRequest& request, internal::TextWrite
 
 const void* SimBoard::open_lamp(const char* name) {
   Loose& lamp = lamps_[name];
-  lamp.output = {sizeof(pa_digital_output_v1), &lamp,
-                 [](void* self, uint32_t on) { instance<Loose>(self).lit = on != 0; }};
+  for (const std::unique_ptr<SimAxis>& axis : axes_) {
+    if (lamp.wired_to == nullptr && axis->motor() != nullptr) {
+      lamp.wired_to = axis->motor()->output(name);
+    }
+  }
+  lamp.output = {sizeof(pa_digital_output_v1), &lamp, [](void* self, uint32_t on) {
+                   auto& loose = instance<Loose>(self);
+                   loose.lit = on != 0;
+                   if (loose.wired_to != nullptr) {
+                     loose.wired_to->set(loose.wired_to->self, on);
+                   }
+                 }};
   context_->dictionary.add_variable(
       {"sim.outputs", "sim.outputs"},
       Signal{.key = name, .help = "As the output really is."}.of(lamp.lit));
@@ -111,6 +122,13 @@ const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter
   }
   problem << "the simulator has no port of type " << type << " for a fieldbus; it has byte streams";
   return nullptr;
+}
+
+EdgeLog* SimBoard::log_edges(uint32_t axis, std::function<int64_t()> machine_time_ns) {
+  auto* const stepper =
+      axis < axes_.size() ? dynamic_cast<StepperMotor*>(axes_[axis]->motor()) : nullptr;
+  return stepper == nullptr ? nullptr
+                            : &stepper->log_edges(context_->arena, std::move(machine_time_ns));
 }
 
 void SimBoard::begin_cycle() {

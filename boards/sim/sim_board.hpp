@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "boards/sim/edge_log.hpp"
 #include "boards/sim/failing_flash.hpp"
 #include "boards/sim/open_end.hpp"
 #include "boards/sim/party_line.hpp"
@@ -31,6 +32,9 @@ class SimBoard final : public Board {
   // The far end of a fieldbus's serial port. Throws if there is none of that name.
   OpenEnd& open_end(const std::string& port) { return open_ends_.at(port); }
 
+  // Before the first cycle. Null unless the axis has a stepper.
+  EdgeLog* log_edges(uint32_t axis, std::function<int64_t()> machine_time_ns);
+
  private:
   void add_switches(SetupContext& context, const SimAxis& axis);
 
@@ -40,6 +44,7 @@ class SimBoard final : public Board {
     bool lit = false;
     pa_input_v1 input{};
     pa_digital_output_v1 output{};
+    const pa_digital_output_v1* wired_to = nullptr;
   };
 
   const void* open_input(const PortRequest& request, internal::TextWriter& problem);

@@ -50,7 +50,12 @@ StepperMotor::StepperMotor(SetupContext& context, const Scope& scope, const Axis
     return static_cast<int64_t>(std::ceil(table.number(time) * timer_.tick_hz - 1e-6));
   };
   driver_ = StepDriver({ticks(kDriverWidth), ticks(kDriverSetup), ticks(kDriverHold),
-                        table.boolean(kDriverInverted)});
+                        table.boolean(kDriverInverted),
+                        static_cast<StepDriver::Signals>(table.integer(kDriverSignals))});
+  const pa_value* const idle_output = axis.plugins[schema::pulse].settings().find("idle_output");
+  reduction_name_ = table.given(kReductionLine) || idle_output == nullptr
+                        ? table.text(kReductionLine)
+                        : idle_output->text;
 
   shaft.inertia_kg_m2 = table.number(kRotorInertia);
   holding_torque_nm_ = table.number(kHoldingTorque);
@@ -85,6 +90,10 @@ void StepperMotor::publish(Dictionary& names, const Scope& scope) {
   names.add_all<StepperMotor>(scope, kSignals, *this);
   names.add_variable(
       scope, Signal{.key = "steps", .help = "As the driver counted them."}.of(driver_.steps));
+  names.add_variable(
+      scope,
+      Signal{.key = "lines", .help = "The two step lines as bits. A VCD trace has every edge."}.of(
+          levels_));
   names.add_variable(scope,
                      Signal{.key = "timing_violations", .help = "Edges that came too soon."}.of(
                          driver_.violations));
@@ -95,7 +104,10 @@ void StepperMotor::publish(Dictionary& names, const Scope& scope) {
 }
 
 void StepperMotor::advance(int64_t now_ns) {
-  const int64_t begin_ticks = now_ticks_;
+  const int64_t begin_ticks = period_start_ticks_ = now_ticks_;
+  if (!enabled_ && levels_ != 0) {
+    set_lines(now_ticks_, 0);
+  }
   const int64_t end_ticks = ticks_at(now_ns);
   for (int count = 1; count <= steps_; ++count) {
     play_edges(begin_ticks + (end_ticks - begin_ticks) * count / steps_);
@@ -125,10 +137,26 @@ void StepperMotor::play_edges(int64_t until_ticks) {
     if (at >= until_ticks) {
       break;
     }
+    set_lines(at, edge.levels);
     driver_.change_lines(at, (edge.levels & PA_LINE_STEP) != 0,
                          (edge.levels & PA_LINE_DIRECTION) != 0);
   }
   now_ticks_ = until_ticks;
+}
+
+void StepperMotor::set_lines(int64_t at_ticks, uint32_t levels) {
+  levels_ = levels;
+  if (log_) [[unlikely]] {
+    const int64_t since_ns = (at_ticks - period_start_ticks_) * 1'000'000'000 / timer_.tick_hz;
+    log_->dropped += log_->edges.push({log_->period_start_ns() + since_ns, levels}) ? 0 : 1;
+  }
+}
+
+EdgeLog& StepperMotor::log_edges(Arena& arena, std::function<int64_t()> machine_time_ns) {
+  static constexpr std::array<std::array<const char*, 2>, 3> kNames{
+      {{"step", "direction"}, {"cw", "ccw"}, {"a", "b"}}};
+  return log_.emplace(arena, kNames[static_cast<size_t>(driver_.signals())],
+                      std::move(machine_time_ns));
 }
 
 uint32_t StepperMotor::schedule(std::span<const pa_step_edge> edges) {

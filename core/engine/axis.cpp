@@ -103,7 +103,9 @@ void Axis::drive_output() {
     demand.error_turns = to_float_turns(distance(motor_position_, demand.setpoint.position));
   }
   if (!servo_) {
-    if (!takes_whole_moves()) {
+    if (takes_whole_moves()) {
+      follow_positioner();
+    } else {
       output_->stream(demand.setpoint);
     }
     return;
@@ -115,6 +117,24 @@ void Axis::drive_output() {
   if (const Trouble* const trouble = servo_->regulate(demand, motor_position_, velocity_turns_s_))
       [[unlikely]] {
     trip(*trouble);
+  }
+}
+
+// The device may begin a motion by itself, as on an event input. That knows no soft limits.
+[[gnu::noinline]] void Axis::follow_positioner() {
+  if (output_->busy() && !moving()) {
+    target_.reset();
+    motion_.adopt();
+  }
+  const double velocity = output_->velocity_turns_s();
+  const std::optional<Position>& end = velocity > 0 ? motion_.rules().max : motion_.rules().min;
+  if (motion_.adopted() && end && velocity != 0) {
+    const pa_motion_limits& limits = motion_.rules().limits;
+    const double speed = std::abs(velocity) + limits.acceleration * output_->delay_s();
+    if (motion_.stopping_turns(speed) + speed * output_->delay_s() >=
+        to_turns(distance(output_->position(), *end)) * (velocity > 0 ? 1 : -1)) {
+      motion_.stop(Braking::normal);
+    }
   }
 }
 
@@ -159,15 +179,12 @@ void Axis::settle() {
     waited_cycles_ = in_position_cycles_ = 0;
   } else if (!settled_) {
     const bool near = error <= tolerances_.in_position && !(output_ && output_->busy()) &&
-                      (transmission_ == nullptr || transmission_->resting());
+                      (transmission_ == nullptr || transmission_->resting()) &&
+                      (!in_position_input_ || in_position_input_.active());
     in_position_cycles_ = near ? in_position_cycles_ + 1 : 0;
     settled_ = in_position_cycles_ > tolerances_.settle_cycles;
     if (!settled_ && ++waited_cycles_ > tolerances_.unsettled_cycles) {
-      trip({Fault::not_settled,
-            {"it is {value} {unit} from its target and does not stay within {limit} {unit}; check "
-             "for a jam and "
-             "for lost steps or soft gains, or widen in_position",
-             static_cast<double>(error) * units_per_turn_, *settings_->in_position}});
+      report_unsettled(error);
     }
   } else if (leaving_) {
     brake_.set_released(false);
@@ -175,6 +192,18 @@ void Axis::settle() {
       switch_off();
     }
   }
+}
+
+[[gnu::noinline]] void Axis::report_unsettled(float error_turns) {
+  if (in_position_input_ && !in_position_input_.active()) {
+    return trip({Fault::not_settled,
+                 {"its in_position_input has not come on; check the driver and that line"}});
+  }
+  trip(
+      {Fault::not_settled,
+       {"it is {value} {unit} from its target and does not stay within {limit} {unit}; check for a "
+        "jam and for lost steps or soft gains, or widen in_position",
+        static_cast<double>(error_turns) * units_per_turn_, *settings_->in_position}});
 }
 
 void Axis::set_homed(bool homed) {

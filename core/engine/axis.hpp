@@ -63,6 +63,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] Refusal may_reset() const;
   [[nodiscard]] Refusal may_home() const;
   [[nodiscard]] Refusal may_move(double target, bool with_others) const;
+  [[nodiscard]] Refusal may_step(double count, bool with_others) const;
   [[nodiscard]] Refusal may_run(ControlMode mode, double value) const;
   [[nodiscard]] Refusal may_add_point(double position, double velocity, double duration_s) const;
   void enable();
@@ -74,6 +75,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void release_homing();
   // `leader` is the first axis of the line, or null for that one.
   void move(double target, Axis* leader);
+  void step(double count, Axis& first);
   // With no end: a jog in position mode, a velocity, or a torque.
   void run(ControlMode mode, double value, const Client& client);
   void add_point(double position, double velocity, double duration_s);
@@ -103,6 +105,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   // Nothing is under way.
   [[nodiscard]] bool at_rest() const;
   [[nodiscard]] bool reached(double target) const;
+  [[nodiscard]] bool reached_target() const { return target_ && reached(target_->units); }
   // The other side of its gantry, or null.
   [[nodiscard]] Axis* twin() const { return twin_; }
   // By which it follows another axis, or null.
@@ -159,6 +162,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void set_up_servo(SetupContext& context);
   void set_up_transmission(SetupContext& context);
   void set_up_points(SetupContext& context);
+  void set_up_jumps(SetupContext& context);
   void place_soft_limits();
   Reason refit();
   Reason retune() override;
@@ -175,6 +179,8 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void sense_load();
 
   void drive_output();
+  void follow_positioner();
+  void report_unsettled(float error_turns);
   void continue_direct();
   void return_to_position_mode(Braking braking);
   void catch_at_speed(Braking braking);
@@ -204,6 +210,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
 
   // axis_safety.cpp
   void watch_inputs();
+  void watch_slow_switches(float heading);
   void watch_power();
   void watch_for_runaway();
   void watch_motion();
@@ -214,6 +221,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] Refusal may_start() const;
   [[nodiscard]] Refusal may_head(double direction) const;
   [[nodiscard]] bool is_on_switch_toward(double direction) const;
+  [[nodiscard]] Position place_after_steps(double count) const;
 
   [[nodiscard]] AxisParts parts() const {
     return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr, load_,
@@ -273,6 +281,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   Input min_switch_;
   Input max_switch_;
   Input emergency_stop_;
+  Input in_position_input_;
   std::span<const Input> amplifier_inputs_;
   std::span<const Input> inhibit_inputs_;
   Tolerances tolerances_;
@@ -293,6 +302,8 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   bool follows_ = false;
   Bound<pa_procedure_v1> phasing_;
   Bound<pa_procedure_v1> homing_procedure_;
+  Input min_slow_switch_;
+  Input max_slow_switch_;
   double units_per_turn_ = 1;
   double min_units_ = kNotANumber;  // NaN for none: no target is beyond it.
   double max_units_ = kNotANumber;

@@ -4,6 +4,12 @@
 #include "core/engine/gear.hpp"
 
 namespace polyaxis {
+namespace {
+
+constexpr Verdict kNoLines =
+    refused("{axis} takes whole moves, so it cannot keep to a line with other axes; move it alone");
+
+}  // namespace
 
 Refusal Axis::may_start() const {
   if (Refusal refusal = may_enable()) {
@@ -91,12 +97,36 @@ Refusal Axis::may_move(double target, bool with_others) const {
                    *settings_->modulo);
   }
   if (with_others && takes_whole_moves()) {
-    return refused(
-        "{axis} takes whole moves, so it cannot keep to a line with other axes; move it alone");
+    return kNoLines;
   }
   const bool has_switches = watches_inputs_ || twin_ != nullptr;
   return may_head(has_switches ? to_turns(distance(motion_.setpoint().position, place_of(target)))
                                : 0);
+}
+
+// Steps that come during a move add to its target.
+Position Axis::place_after_steps(double count) const {
+  const double steps_per_rev =
+      output_ ? output_->info().steps_per_rev : feedback_->counts_per_rev();
+  return advanced(target_ && moving() ? target_->position : motion_.setpoint().position,
+                  from_turns(count / steps_per_rev));
+}
+
+[[gnu::noinline]] Refusal Axis::may_step(double count, bool with_others) const {
+  if (!(std::abs(count) <= 1e9) || count != static_cast<double>(rounded(count))) {
+    return invalid("{value} is no number of steps; give a whole one within 1e9 of zero", count);
+  }
+  if (Refusal refusal = may_start()) {
+    return refusal;
+  }
+  if (moving() && (!target_ || motion_.stopping() || motion_.streaming())) {
+    return refused("{axis} has no target to step from; stop it and wait for it first");
+  }
+  if (with_others && takes_whole_moves()) {
+    return kNoLines;
+  }
+  return homed_ && !settings_->modulo.given() ? may_move(to_units(place_after_steps(count)), false)
+                                              : may_head(count);
 }
 
 Refusal Axis::may_run(ControlMode mode, double value) const {
@@ -212,6 +242,14 @@ void Axis::move(double target, Axis* leader) {
   runner_ = nullptr;
   settled_ = false;
   motion_.queue(target_->position, kInfinity, leader == nullptr ? nullptr : &leader->motion_);
+}
+
+[[gnu::noinline]] void Axis::step(double count, Axis& first) {
+  const Position place = place_after_steps(count);
+  target_ = {to_units(place), place};
+  runner_ = nullptr;
+  settled_ = false;
+  motion_.queue(place, kInfinity, &first == this ? nullptr : &first.motion_);
 }
 
 void Axis::run(ControlMode mode, double value, const Client& client) {

@@ -114,7 +114,11 @@ void Axis::start_homing_procedure() {
   homing_procedure_.call<&pa_procedure_v1::step>(&now, &next);
   // A gantry moves as one, whichever side is being homed.
   Motion& mover = follows_ ? twin_->motion_ : motion_;
-  if (next.action == PA_ACTION_MOVE && next.speed > 0 && mode_ == Mode::on) {
+  const bool searches = next.action == PA_ACTION_SEARCH && output_ && output_->searches();
+  if ((next.action == PA_ACTION_MOVE || searches) && next.speed > 0 && mode_ == Mode::on) {
+    if (output_) {
+      output_->seeks_origin = searches;
+    }
     expected_switches_ = next.expected_switches;
     if (servo_) {
       homing_torque_nm_ = next.current_a > 0 ? next.current_a * servo_->nm_per_amp()
@@ -144,6 +148,9 @@ void Axis::start_homing_procedure() {
 
 void Axis::end_homing() {
   homing_ = Homing::no;
+  if (output_) {
+    output_->seeks_origin = false;
+  }
   expected_switches_ = 0;
   homing_torque_nm_ = static_cast<float>(kInfinity);
 }
@@ -179,6 +186,7 @@ pa_procedure_view Axis::view() const {
           flag(index_seen, PA_VIEW_INDEX) | flag(min_switch_.active(), PA_VIEW_MIN_SWITCH) |
           flag(max_switch_.active(), PA_VIEW_MAX_SWITCH) |
           flag(turns_were_lost_, PA_VIEW_TURNS_LOST) |
+          flag(output_ && output_->says(PA_OUTPUT_AT_ORIGIN), PA_VIEW_AT_ORIGIN) |
           flag(servo_ && servo_->halls.valid(), PA_VIEW_HALLS_VALID),
   };
 }

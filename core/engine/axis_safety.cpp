@@ -43,6 +43,27 @@ uint32_t first_active(std::span<const Input> inputs) {
   if ((met & ~expected) != 0) {
     interlocks_.exceed(Fault::limit_switch, static_cast<float>(to_units(position_)));
   }
+  if (min_slow_switch_ || max_slow_switch_) {
+    watch_slow_switches(heading);
+  }
+}
+
+[[gnu::noinline]] void Axis::watch_slow_switches(float heading) {
+  // A pulse chip's speed is only estimated.
+  constexpr double kMargin = 1.05;
+  Axis& mover = follows_ ? *twin_ : *this;
+  const double velocity = direct_.active() ? velocity_turns_s_ : heading;
+  const double speed = std::abs(velocity) * units_per_turn_;
+  if ((velocity < 0 ? min_slow_switch_ : max_slow_switch_).active() &&
+      speed > kMargin * *settings_->slow_velocity && !mover.motion_.stopping()) {
+    react(
+        {Fault::limit_switch,
+         {"it ran on a slow switch at {value} {unit}/s, and stops; go on at limits.slow_velocity, "
+          "{limit}, or less",
+          speed, *settings_->slow_velocity}},
+        Reaction::warn);
+    mover.stop(Braking::normal);
+  }
 }
 
 Refusal Axis::may_reset() const {

@@ -46,6 +46,7 @@ AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
       abort_deceleration(tables.limits, schema::kAbortDeceleration),
       jerk(tables.limits, schema::kJerk),
       following_error(tables.limits, schema::kFollowingError),
+      slow_velocity(tables.limits, schema::kSlowVelocity),
       rated_current(tables.motor, schema::kRatedCurrent),
       peak_current(tables.motor, schema::kPeakCurrent),
       current_limit(tables.roles[schema::commutation], schema::kCurrentLimit),

@@ -88,6 +88,7 @@ class AxisSettings {
   Knob speed_override;
   Knob in_position, settle_time, settle_timeout, enable_timeout;
   Knob min, max, velocity, acceleration, deceleration, abort_deceleration, jerk, following_error;
+  Knob slow_velocity;
   Knob rated_current, peak_current, current_limit;
   Knob max_bad_frames, jump_velocity, max_age, velocity_bandwidth, wrap_position;
   Knob home_offset, forget_on_disable, homing_order;

@@ -65,6 +65,7 @@ bool Axis::set_up(SetupContext& context, AxisTables& tables, FaultListener& list
   }
   set_up_transmission(context);
   set_up_points(context);
+  set_up_jumps(context);
   rewire();
 
   // With no way to home, the axis counts from the encoder's zero, or from where it stands.
@@ -101,7 +102,8 @@ bool Axis::create_plugins(SetupContext& context) {
       load_ = &context.arena.make<Feedback>(slot.bound<pa_encoder_v1>(), context.period_ns);
       created = set_up_encoder(context, *load_, load_encoder) && created;
     } else if (role == pulse || role == drive) {
-      output_.emplace(slot.bound<pa_output_v1>());
+      output_.emplace(slot.bound<pa_output_v1>(),
+                      slot.bound<pa_origin_search_v1>(PA_ORIGIN_SEARCH));
       if (!(output_->info().steps_per_rev > 0 && output_->info().max_step_rate_hz > 0)) {
         context.source.complain(
             slot.settings().scope().path, "",
@@ -125,6 +127,15 @@ void Axis::open_inputs_and_outputs(SetupContext& context) {
   const Table& limits = tables_->limits;
   min_switch_ = open_input(context, limits, kMinSwitch);
   max_switch_ = open_input(context, limits, kMaxSwitch);
+  min_slow_switch_ = open_input(context, limits, kMinSlowSwitch);
+  max_slow_switch_ = open_input(context, limits, kMaxSlowSwitch);
+  if ((limits.given(kMinSlowSwitch) || limits.given(kMaxSlowSwitch)) !=
+      limits.given(kSlowVelocity)) {
+    context.source.complain(limits.scope().path, kSlowVelocity.key,
+                            "goes with a slow switch; give both, or neither");
+  }
+  in_position_input_ = open_input(context, tables_->general, kInPositionInput);
+  motion_.attach_start_input(open_input(context, tables_->general, kStartInput));
   const Table& homes = tables_->plugins[schema::homing].settings();
   shared_switches_ =
       (names_input(homes, limits.text(kMinSwitch)) ? uint32_t{PA_VIEW_MIN_SWITCH} : 0U) |
@@ -136,7 +147,7 @@ void Axis::open_inputs_and_outputs(SetupContext& context) {
       open_input_list(context, tables_->interlocks[static_cast<size_t>(Fault::inhibit) - 1]);
 
   watches_inputs_ = emergency_stop_ || min_switch_ || max_switch_ || !amplifier_inputs_.empty() ||
-                    !inhibit_inputs_.empty();
+                    !inhibit_inputs_.empty() || min_slow_switch_ || max_slow_switch_;
 
   const Table& brake = tables_->brake;
   if (brake.given(kBrakeOutput)) {
@@ -225,6 +236,25 @@ void Axis::set_up_points(SetupContext& context) {
       static_cast<uint32_t>(table.integer(kWatermark)), settings_->period_s);
   motion_.attach_points(points);
   context.dictionary.add_all<PointQueue>(table.scope(), kSignals, points);
+}
+
+void Axis::set_up_jumps(SetupContext& context) {
+  const Role role = takes_whole_moves() ? (tables_->has(pulse) ? pulse : drive) : trajectory;
+  const Table& limits = tables_->limits;
+  const auto* const told =
+      static_cast<const pa_jump_speeds_v1*>(tables_->plugins[role].extension(PA_JUMP_SPEEDS));
+  if (told != nullptr && told->struct_size >= sizeof(pa_jump_speeds_v1)) {
+    motion_.attach_jumps(context.arena.make<Motion::Jumps>(
+        const_cast<pa_jump_speeds_v1&>(*told), *limits.find(kStartVelocity.key),
+        *limits.find(kStopVelocity.key), units_per_turn_));
+    return;
+  }
+  for (const Setting& setting : {kStartVelocity, kStopVelocity}) {
+    if (limits.given(setting)) {
+      context.warn(limits.scope(), setting.key,
+                   {"has no effect; give {axis} trajectory.plugin = \"ramp\""});
+    }
+  }
 }
 
 Reason Axis::rewire() {
@@ -347,6 +377,9 @@ double Axis::axis_number(std::string_view key) const {
         key == "hall" ? !tables_->hall.declared().empty()
                       : tables_->limits.given(key == "limits.min_switch" ? kMinSwitch : kMaxSwitch);
     return there ? 1 : 0;
+  }
+  if (key == "output.searches") {
+    return output_ && output_->searches() ? 1 : 0;
   }
   if (key == "encoder.counts_per_rev") {
     return feedback_ ? feedback_->counts_per_rev() : kNotANumber;

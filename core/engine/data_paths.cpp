@@ -10,8 +10,9 @@ namespace {
 constexpr Scope kPathsScope{"path", "path"};
 
 // In the order of schema::kPathCommand.
-constexpr auto kTriggerVerbs = std::to_array<uint32_t>(
-    {0, PA_VERB_MOVE, PA_VERB_JOG, PA_VERB_STOP, PA_VERB_ABORT, PA_VERB_ENGAGE, PA_VERB_DISENGAGE});
+constexpr auto kTriggerVerbs =
+    std::to_array<uint32_t>({0, PA_VERB_MOVE, PA_VERB_JOG, PA_VERB_STOP, PA_VERB_ABORT,
+                             PA_VERB_ENGAGE, PA_VERB_DISENGAGE, PA_VERB_STEP});
 
 struct NoSurroundings final : Surroundings {};
 
@@ -54,10 +55,11 @@ void find_ends(SetupContext& context, DataPath& path, std::span<const Axis> axes
         place, schema::kPathAxis.key,
         "must name the axis that the path's command is for; give both, or neither");
   }
-  if ((path.verb == PA_VERB_MOVE || path.verb == PA_VERB_JOG) != table.given(schema::kPathValue)) {
+  if ((path.verb == PA_VERB_MOVE || path.verb == PA_VERB_JOG || path.verb == PA_VERB_STEP) !=
+      table.given(schema::kPathValue)) {
     context.source.complain(
         place, schema::kPathValue.key,
-        "is the target of start, or the speed of jog; give it with those alone");
+        "is the target of start, the speed of jog, or the count of step; give it with those alone");
   }
 }
 
@@ -95,6 +97,7 @@ void DataPaths::connect(SetupContext& context, std::span<const Axis> axes) {
   for (DataPath& path : paths_) {
     find_sources(context, path);
     find_ends(context, path, axes);
+    find_successor(context, path);
     for (const DataPath& earlier : paths_.first(static_cast<size_t>(&path - paths_.data()))) {
       if (path.sink != nullptr && earlier.sink == path.sink) {
         context.source.complain(path.table.scope().path, schema::kPathTo.key,
@@ -103,6 +106,21 @@ void DataPaths::connect(SetupContext& context, std::span<const Axis> axes) {
     }
   }
   place(context);
+}
+
+void DataPaths::find_successor(SetupContext& context, DataPath& path) {
+  const Table& table = path.table;
+  for (DataPath& other : table.given(schema::kPathThen) ? paths_ : std::span<DataPath>()) {
+    const std::string_view name = other.table.scope().name;
+    if (internal::after(name, name.find('.') + 1) == table.text(schema::kPathThen) &&
+        other.table.integer(schema::kPathCommand) != 0) {
+      path.successor = &other;
+    }
+  }
+  if (table.given(schema::kPathThen) && (path.successor == nullptr || path.verb == 0)) {
+    context.source.complain(table.scope().path, schema::kPathThen.key,
+                            "must name a path, and both need a command; correct it");
+  }
 }
 
 const DataPath* DataPaths::path_of(const Entry& entry) const {
@@ -160,6 +178,10 @@ void DataPaths::run(Executor& executor, FaultListener& listener) {
     if (path->delay_cycles > 0) {
       sample_sources(*path);
     }
+    // Only now, so that one edge never sets off two of a chain.
+    if (std::exchange(path->is_next, false)) {
+      path->table.find(schema::kPathArmed.key)->number = 1;
+    }
   }
 }
 
@@ -183,6 +205,11 @@ void DataPaths::deliver(DataPath& path, Executor& executor, FaultListener& liste
     executor.begin({path.verb, 0, 1, &operand}, client_, reply);
     if (reply.outcome != PA_OUTCOME_DONE) {
       listener.on_fault(path.axis, {Fault::path, reply.reason}, PA_SEVERITY_WARNING);
+    } else if (path.successor != nullptr) {
+      path.successor->is_next = true;
+    }
+    if (path.successor != nullptr || path.table.boolean(schema::kPathOnce)) {
+      path.table.find(schema::kPathArmed.key)->number = 0;
     }
   }
 }

@@ -23,7 +23,9 @@ struct DataPath {
   double written = kNotANumber;
   uint32_t verb = 0;
   uint32_t axis = PA_NONE;
-  bool was_on = true;  // So that a condition that holds from the start triggers nothing.
+  DataPath* successor = nullptr;
+  bool is_next = false;  // It is armed at the end of this cycle.
+  bool was_on = true;    // So that a condition that holds from the start triggers nothing.
   bool was_refused = false;
   bool placed = false;
   pa_input_v1 input{};
@@ -44,6 +46,7 @@ class DataPaths {
   [[nodiscard]] std::span<DataPath* const> in_order() const { return order_; }
 
  private:
+  void find_successor(SetupContext& context, DataPath& path);
   void place(SetupContext& context);
   [[nodiscard]] const DataPath* path_of(const Entry& entry) const;
   void deliver(DataPath& path, Executor& executor, FaultListener& listener);

@@ -18,7 +18,10 @@ std::span<const pa_operand> operands_of(const pa_command& command) {
   return {command.operands, command.operand_count};
 }
 
-bool starts_motion(uint32_t verb) { return verb >= PA_VERB_MOVE && verb <= PA_VERB_TORQUE; }
+bool starts_motion(uint32_t verb) {
+  constexpr uint32_t kVerbs = ((2U << PA_VERB_TORQUE) - (1U << PA_VERB_MOVE)) | 1U << PA_VERB_STEP;
+  return (kVerbs >> verb & 1U) != 0;
+}
 
 ControlMode mode_of(uint32_t verb) { return static_cast<ControlMode>(verb - PA_VERB_JOG); }
 
@@ -30,6 +33,8 @@ bool has_succeeded(uint32_t verb, const Axis& axis, double value) {
       return axis.homed();
     case PA_VERB_MOVE:
       return axis.reached(value);
+    case PA_VERB_STEP:
+      return axis.reached_target();
     default:
       return true;
   }
@@ -263,7 +268,10 @@ Refusal Executor::check(const pa_command& command, const Axis& axis, double valu
   if (!starts_motion(verb)) {
     return verb == PA_VERB_ENABLE ? axis.may_enable() : axis.may_home();
   }
-  return verb == PA_VERB_MOVE ? axis.may_move(value, command.operand_count > 1)
+  if (verb == PA_VERB_MOVE) {
+    return axis.may_move(value, command.operand_count > 1);
+  }
+  return verb == PA_VERB_STEP ? axis.may_step(value, command.operand_count > 1)
                               : axis.may_run(mode_of(verb), value);
 }
 
@@ -282,6 +290,8 @@ void Executor::carry_out(const pa_command& command, Axis& axis, double value,
       Axis& leader = axes_[command.operands[0].subject];
       return axis.move(value, &axis == &leader ? nullptr : &leader);
     }
+    case PA_VERB_STEP:
+      return axis.step(value, axes_[command.operands[0].subject]);
     case PA_VERB_STOP:
       return axis.stop(Braking::normal);
     case PA_VERB_ABORT:

@@ -9,7 +9,8 @@ namespace polyaxis {
 
 class ExternalOutput {
  public:
-  explicit ExternalOutput(Bound<pa_output_v1> plugin) : plugin_(plugin) {
+  ExternalOutput(Bound<pa_output_v1> plugin, Bound<pa_origin_search_v1> searcher)
+      : plugin_(plugin), searcher_(searcher) {
     plugin_.call<&pa_output_v1::describe>(&info_);
   }
 
@@ -17,6 +18,8 @@ class ExternalOutput {
   [[nodiscard]] bool has(uint32_t feature) const { return (info_.features & feature) != 0; }
   [[nodiscard]] Position position() const { return advanced(status_.position, offset_); }
   [[nodiscard]] float velocity_turns_s() const { return status_.velocity; }
+  [[nodiscard]] double delay_s() const { return status_.delay_s; }
+  [[nodiscard]] bool searches() const { return searcher_ && has(PA_OUTPUT_POSITIONING); }
   [[nodiscard]] bool on() const { return status_.state != PA_OUTPUT_OFF; }
   [[nodiscard]] bool busy() const { return status_.state == PA_OUTPUT_BUSY; }
   [[nodiscard]] bool says(uint32_t flag) const { return (status_.flags & flag) != 0; }
@@ -44,14 +47,21 @@ class ExternalOutput {
   }
 
   void move(Position target, const pa_motion_limits& limits) {
-    plugin_.call<&pa_output_v1::move>(distance(offset_, target), &limits);
+    if (seeks_origin) {
+      searcher_.call<&pa_origin_search_v1::search>(distance(offset_, target), &limits);
+    } else {
+      plugin_.call<&pa_output_v1::move>(distance(offset_, target), &limits);
+    }
     status_.state = PA_OUTPUT_BUSY;
   }
 
   void stop(double deceleration) { plugin_.call<&pa_output_v1::stop>(deceleration); }
 
+  bool seeks_origin = false;  // Its moves are searches.
+
  private:
   Bound<pa_output_v1> plugin_;
+  Bound<pa_origin_search_v1> searcher_;
   pa_output_info info_{};
   pa_output_status status_{};
   Position offset_ = 0;

@@ -100,11 +100,22 @@ void Machine::shut_down(Braking braking) {
   }
 }
 
+const Axis* Machine::faulted_axis() const {
+  const auto has_fault = [](const Axis& axis) { return axis.fault() != Fault::none; };
+  if (first_faulted_ != PA_NONE && has_fault(axes_[first_faulted_])) {
+    return &axes_[first_faulted_];
+  }
+  const auto found = std::find_if(axes_.begin(), axes_.end(), has_fault);
+  return found == axes_.end() ? nullptr : &*found;
+}
+
 void Machine::on_fault(uint32_t axis, const Trouble& trouble, uint32_t severity) {
   const pa_fault fault{time_ns_, fault_name(trouble.fault), trouble.reason, axis, severity};
   executor_->history.add(fault);
   if (severity == PA_SEVERITY_FAULT) {
     executor_->capture.on_fault();
+    const Axis* const earlier = faulted_axis();
+    first_faulted_ = earlier != nullptr ? earlier->tables().scope.axis : axis;
   }
   for (Channel& channel : channels_) {
     if (severity != PA_SEVERITY_SEQUEL) {

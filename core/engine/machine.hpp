@@ -66,6 +66,9 @@ class Machine final : private FaultListener {
   bool create_fieldbus(PluginSlot& slot);
   void couple();
   void continue_shutting_down(Stage stage);
+  void publish();
+  // The one whose fault has stood longest, or null.
+  [[nodiscard]] const Axis* faulted_axis() const;
   void on_fault(uint32_t axis, const Trouble& trouble, uint32_t severity) override;
 
   SetupContext context_;
@@ -86,6 +89,7 @@ class Machine final : private FaultListener {
   bool started_ = false;
   int64_t time_ns_ = 0;
   uint32_t overruns_ = 0;
+  uint32_t first_faulted_ = PA_NONE;
   std::atomic<Stage> stage_ = Stage::running;
 };
 

@@ -17,7 +17,7 @@ constexpr Scope kMachineScope{"machine", "machine"};
 // mistaken for anything else there.
 constexpr std::string_view kReservedNames =
     "all|home|machine|sim|board|fieldbus|port|path|input|inputs|output|outputs|recorder|store|seed|"
-    "bus_voltage|power_loss_after";
+    "bus_voltage|power_loss_after|none";
 
 bool is_usable_axis_name(MachineSource& source, const char* name) {
   const auto is_role = [name](const RoleSpec& role) { return std::string_view(role.key) == name; };
@@ -85,14 +85,7 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   }
   set_up_inputs_and_outputs();
   set_up_fieldbuses();
-
-  static constexpr std::array<Computed<Machine>, 2> kSignals{{
-      {{.key = "time", .unit = "s", .help = "Counted in cycles since the machine started."},
-       [](const Machine& machine) { return static_cast<double>(machine.time_ns_) / 1e9; }},
-      {{.key = "overruns", .type = Type::integer, .help = "Cycles that came too late."},
-       [](const Machine& machine) { return machine.overruns_; }},
-  }};
-  context_.dictionary.add_all<Machine>(kMachineScope, kSignals, *this);
+  publish();
   if (const char* const name = context_.dictionary.seal()) {
     source.complain(name, "", "is the name of two things; rename the plugin's setting or signal");
   }
@@ -101,6 +94,44 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
     executor_->capture.arm_from_file(context_);
     executor_->store.restore(context_);
   }
+}
+
+void Machine::publish() {
+  static constexpr std::array<Computed<Machine>, 3> kSignals{{
+      {{.key = "time", .unit = "s", .help = "Counted in cycles since the machine started."},
+       [](const Machine& machine) { return static_cast<double>(machine.time_ns_) / 1e9; }},
+      {{.key = "overruns", .type = Type::integer, .help = "Cycles that came too late."},
+       [](const Machine& machine) { return machine.overruns_; }},
+      {{.key = "fault",
+        .type = Type::choice,
+        .choices = kFaultNames,
+        .help = "The first of the faults that stand."},
+       [](const Machine& machine) {
+         const Axis* const axis = machine.faulted_axis();
+         return axis == nullptr ? Fault::none : axis->fault();
+       }},
+  }};
+  context_.dictionary.add_all<Machine>(kMachineScope, kSignals, *this);
+
+  size_t length = sizeof("none");
+  for (const AxisTables& axis : tables_) {
+    length += 1 + std::string_view(axis.scope.name).size();
+  }
+  const std::span<char> choices = context_.arena.make_array<char>(length);
+  internal::TextWriter names(choices);
+  names << "none";
+  for (const AxisTables& axis : tables_) {
+    names << '|' << axis.scope.name;
+  }
+  const Setting source{.key = "faulted_axis",
+                       .type = Type::choice,
+                       .choices = choices.data(),
+                       .help = "The one that has machine.fault."};
+  auto& entry = context_.arena.make<Computed<Machine>>(source, [](const Machine& machine) {
+    const Axis* const axis = machine.faulted_axis();
+    return axis == nullptr ? 0 : axis->tables().scope.axis + 1;
+  });
+  context_.dictionary.add_all<Machine>(kMachineScope, {&entry, 1}, *this);
 }
 
 void Machine::set_up_axes() {

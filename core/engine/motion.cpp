@@ -148,7 +148,7 @@ const char* Motion::lead() {
   pa_motion_state next;  // NOLINT(*-member-init): the plugin fills it in
   line_.planner.call<&pa_trajectory_v1::sample>(time_s, &next);
   if (!is_lawful(next)) [[unlikely]] {
-    reject_sample();
+    judge_odd_sample(next);
     move_members();
     return std::exchange(failure_, nullptr);
   }
@@ -182,10 +182,7 @@ const char* Motion::lead() {
   }
 
   if (positioner_ != nullptr) {
-    setpoint_ = {positioner_->position(), positioner_->velocity_turns_s(), 0};
-    if (!positioner_->busy()) {
-      finish();
-    }
+    follow_positioner();
     return nullptr;
   }
   step_line();
@@ -196,9 +193,43 @@ const char* Motion::lead() {
   return std::exchange(failure_, nullptr);
 }
 
+void Motion::adopt() {
+  if (leader_ == nullptr) {
+    leader_ = this;
+    driven_ = true;
+    begin_line({}, kInfinity);
+    line_.adopted = true;
+  }
+}
+
+[[gnu::noinline]] void Motion::follow_positioner() {
+  setpoint_ = {positioner_->position(), positioner_->velocity_turns_s(), 0};
+  if (positioner_->busy()) {
+    return;
+  }
+  // One that only counts its steps has nothing left to settle, so it was cut short.
+  const bool is_short =
+      !positioner_->has(PA_OUTPUT_MEASURES) &&
+      std::abs(to_turns(distance(setpoint_.position, end_))) * positioner_->info().steps_per_rev >
+          0.75;
+  if (is_short || line_.adopted || positioner_->seeks_origin) {
+    end_ = setpoint_.position;
+  }
+  finish();
+}
+
+bool Motion::is_held() const {
+  for (const Motion* member = this; member != nullptr; member = member->queued_.next) {
+    if (member->start_input_ && leader_ == nullptr && !member->start_input_.active()) [[unlikely]] {
+      return true;
+    }
+  }
+  return false;
+}
+
 [[gnu::noinline]] void Motion::launch_or_plan(Allowance& allowance) {
   if (queued_.leader == this) {
-    if (make_way(allowance) && allowance.take(deferred_cycles_)) {
+    if (make_way(allowance) && !is_held() && allowance.take(deferred_cycles_)) {
       launch();
     }
   } else if (line_.outdated) {
@@ -207,7 +238,7 @@ const char* Motion::lead() {
     } else if (allowance.take(deferred_cycles_)) {
       plan(Phase::travelling);
     }
-  } else if (leader_ == nullptr && points_->is_due()) {
+  } else if (leader_ == nullptr && (!start_input_ || start_input_.active()) && points_->is_due()) {
     begin_stream();
   }
 }
@@ -243,7 +274,7 @@ bool Motion::make_way(Allowance& allowance) {
 
 void Motion::begin_line(const pa_motion_state& from, double speed) {
   line_.phase = Phase::travelling;
-  line_.endless = line_.streams = line_.starved = line_.outdated = false;
+  line_.endless = line_.streams = line_.starved = line_.adopted = line_.outdated = false;
   line_.planner = trajectory_;
   line_.state = from;
   line_.goal = line_.goal_velocity = line_.duration_s = line_.cycles = line_.plain_until_s = 0;
@@ -276,6 +307,9 @@ void Motion::launch() {
     member->share_ = line_.goal == 0 ? 1 : member->share_ / line_.goal;
   }
   if (positioner_ != nullptr) {
+    if (jumps_ != nullptr) {
+      tell_jump_speeds();
+    }
     positioner_->move(end_, combined_limits());
     return;
   }
@@ -297,6 +331,9 @@ void Motion::plan(Phase phase) {
   line_.phase = phase;
   line_.outdated = false;
   line_.cycles = 0;
+  if (jumps_ != nullptr) [[unlikely]] {
+    tell_jump_speeds();
+  }
   if (phase == Phase::travelling) {
     pa_plan request;  // NOLINT(*-member-init): clearing it first would cost as much again
     request.from = from;
@@ -316,6 +353,24 @@ void Motion::plan(Phase phase) {
     failure_ = "the trajectory plugin found no plan; check the limits that it needs";
     abort();
   }
+}
+
+// A line jumps only as far as every member may.
+[[gnu::noinline]] void Motion::tell_jump_speeds() {
+  pa_jump_speeds_v1& told = jumps_->told;
+  told.start = told.stop = kInfinity;
+  for (const Motion* member = this; member != nullptr; member = member->next_) {
+    const Jumps* const own = member->jumps_;
+    if (member->share_ != 0 && own == nullptr) {
+      told.start = told.stop = 0;
+    } else if (member->share_ != 0) {
+      const double units_per_turn = own->units_per_turn * std::abs(member->share_);
+      const pa_value& stop = own->stop.given != 0 ? own->stop : own->start;
+      told.start = std::min(told.start, own->start.number / units_per_turn);
+      told.stop = std::min(told.stop, stop.number / units_per_turn);
+    }
+  }
+  line_.jump_speed = kMargin * std::max(told.start, told.stop);
 }
 
 void Motion::watch_plan(const pa_motion_limits& limits) {
@@ -420,11 +475,23 @@ void Motion::step_line() {
   if (is_lawful(next) && (!is_last || is_lawful_end(next))) {
     line_.state = next;
   } else {
-    reject_sample();
+    judge_odd_sample(next);
   }
 }
 
-[[gnu::noinline]] void Motion::reject_sample() {
+// It may be a jump between low speeds. Written so that a NaN fails.
+[[gnu::noinline]] void Motion::judge_odd_sample(const pa_motion_state& next) {
+  const pa_motion_state& now = line_.state;
+  const double low_speed = line_.jump_speed + line_.most_gained;
+  if (line_.jump_speed > 0 && std::abs(now.velocity) <= low_speed &&
+      std::abs(next.velocity) <= std::min(low_speed, line_.top_speed) &&
+      std::abs(next.position - now.position) <= low_speed * period_s_ + slack() &&
+      std::abs(next.acceleration) <= line_.top_acceleration && next.position >= line_.lowest &&
+      next.position <= line_.highest &&
+      (line_.cycles * period_s_ < line_.duration_s || is_lawful_end(next))) {
+    line_.state = next;
+    return;
+  }
   failure_ =
       "the trajectory plugin gave a setpoint that jumps, breaks a limit or is no number; "
       "correct the plugin";

@@ -12,6 +12,7 @@
 #include "core/engine/external_output.hpp"
 #include "core/engine/plugin_slot.hpp"
 #include "core/engine/point_queue.hpp"
+#include "polyaxis/ports.hpp"
 #include "polyaxis/position.hpp"
 
 namespace polyaxis {
@@ -20,9 +21,19 @@ enum class Braking : uint8_t { normal, hard };
 
 class Motion {
  public:
+  // The live start and stop speeds of an axis whose planner can jump.
+  struct Jumps {
+    pa_jump_speeds_v1& told;
+    const pa_value& start;
+    const pa_value& stop;
+    double units_per_turn;
+  };
+
   // With a positioning output, moves are handed to it whole.
   void attach(Bound<pa_trajectory_v1> trajectory, ExternalOutput* positioner, double period_s);
 
+  void attach_jumps(const Jumps& jumps) { jumps_ = &jumps; }
+  void attach_start_input(Input input) { start_input_ = input; }
   void attach_points(PointQueue& points) { points_ = &points; }
   // Null unless its trajectory plugin takes points.
   [[nodiscard]] PointQueue* points() const { return points_; }
@@ -50,6 +61,9 @@ class Motion {
   // Takes over an axis that is already moving, and brakes it. `from` is one cycle before the next
   // step.
   void take_over(Position from, float velocity_turns_s, Braking braking);
+  // Its positioning output is moving by itself.
+  void adopt();
+  [[nodiscard]] bool adopted() const { return driven_ && line_.adopted; }
   // Another axis decides where this one is to be.
   void impose(const pa_setpoint& setpoint, bool moving) {
     setpoint_ = setpoint;
@@ -104,6 +118,7 @@ class Motion {
     bool endless = false;
     bool streams = false;
     bool starved = false;
+    bool adopted = false;
     bool outdated = false;  // It needs a plan.
 
     Bound<pa_trajectory_v1> planner;
@@ -125,12 +140,16 @@ class Motion {
     double top_acceleration = 0;
     double most_gained = 0;  // In a cycle, like the next.
     double most_drift = 0;
+    double jump_speed = 0;  // Under this, speed may change at once.
   };
 
   const char* lead();
   const char* lead_with_care();
   void move_members();
-  void reject_sample();
+  void judge_odd_sample(const pa_motion_state& next);
+  void follow_positioner();
+  void tell_jump_speeds();
+  [[nodiscard]] bool is_held() const;
   void launch_or_plan(Allowance& allowance);
   void cancel_queued();
   bool make_way(Allowance& allowance);
@@ -178,6 +197,8 @@ class Motion {
   Request queued_;
   Line line_;
   const char* failure_ = nullptr;
+  const Jumps* jumps_ = nullptr;
+  Input start_input_;
 };
 
 }  // namespace polyaxis

@@ -58,6 +58,10 @@ struct Creation {
           const Creation& creation = instance<Creation>(self);
           creation.context.complain(creation.table.scope(), key, *reason);
         },
+        [](void* self, const char* key, const pa_reason* reason) {
+          const Creation& creation = instance<Creation>(self);
+          creation.context.warn(creation.table.scope(), key, *reason);
+        },
     };
   }
 };

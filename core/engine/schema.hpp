@@ -187,9 +187,18 @@ inline constexpr Setting kBare{
     .type = Type::boolean,
     .fallback = 0,
     .help = "It is only an encoder, with no output: a handwheel or a line shaft."};
+inline constexpr Setting kStartInput{.key = "start_input",
+                                     .type = Type::input,
+                                     .optional = true,
+                                     .help = "A motion from rest waits until this is on."};
+inline constexpr Setting kInPositionInput{
+    .key = "in_position_input",
+    .type = Type::input,
+    .optional = true,
+    .help = "The driver's END or in-position line. A move ends only once this is on."};
 inline constexpr auto kAxis =
     declare(kSpeedOverride, kBare, kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout,
-            kEnableTimeout, kModulo, kBacklash);
+            kEnableTimeout, kModulo, kBacklash, kStartInput, kInPositionInput);
 
 // [axis.NAME.trajectory]
 inline constexpr Setting kPointCapacity{.key = "capacity",
@@ -252,7 +261,7 @@ inline constexpr Setting kPathTo{.key = "to",
                                  .help = "An output or a live setting that takes each new value."};
 inline constexpr Setting kPathCommand{.key = "command",
                                       .type = Type::choice,
-                                      .choices = "none|start|jog|stop|abort|engage|disengage",
+                                      .choices = "none|start|jog|stop|abort|engage|disengage|step",
                                       .fallback = 0,
                                       .help = "Given whenever the value leaves 0."};
 inline constexpr Setting kPathAxis{
@@ -260,14 +269,21 @@ inline constexpr Setting kPathAxis{
 inline constexpr Setting kPathValue{.key = "value",
                                     .optional = true,
                                     .live = true,
-                                    .help = "Of start or jog, in that axis's unit."};
+                                    .help = "Of start or jog, in that axis's unit; or of step."};
 inline constexpr Setting kPathArmed{.key = "armed",
                                     .type = Type::boolean,
                                     .fallback = 1,
                                     .live = true,
                                     .help = "Else the command is not given."};
-inline constexpr auto kPath =
-    declare(kPathFrom, kPathTo, kPathCommand, kPathAxis, kPathValue, kPathArmed);
+inline constexpr Setting kPathOnce{
+    .key = "once", .type = Type::boolean, .fallback = 0, .help = "Giving its command disarms it."};
+inline constexpr Setting kPathThen{
+    .key = "then",
+    .type = Type::text,
+    .optional = true,
+    .help = "Giving its command disarms it, and arms the path of this name."};
+inline constexpr auto kPath = declare(kPathFrom, kPathTo, kPathCommand, kPathAxis, kPathValue,
+                                      kPathArmed, kPathOnce, kPathThen);
 
 // [axis.NAME.brake]
 inline constexpr Setting kBrakeOutput{
@@ -393,9 +409,42 @@ inline constexpr Setting kMaxSwitch{.key = "max_switch",
                                     .type = Type::input,
                                     .optional = true,
                                     .help = "The limit switch at the upper end."};
+inline constexpr Setting kStartVelocity{
+    .key = "start_velocity",
+    .unit = "unit/s",
+    .min = 0,
+    .max = 1e9,
+    .fallback = 0,
+    .live = true,
+    .help = "Up to this, speed rises at once. For the ramp trajectory and for pulse chips."};
+inline constexpr Setting kStopVelocity{
+    .key = "stop_velocity",
+    .unit = "unit/s",
+    .min = 0,
+    .max = 1e9,
+    .optional = true,
+    .live = true,
+    .help = "From this, speed falls at once. Default: start_velocity."};
+inline constexpr Setting kMinSlowSwitch{
+    .key = "min_slow_switch",
+    .type = Type::input,
+    .optional = true,
+    .help = "On this switch, it stops if it heads down faster than slow_velocity."};
+inline constexpr Setting kMaxSlowSwitch{.key = "max_slow_switch",
+                                        .type = Type::input,
+                                        .optional = true,
+                                        .help = "The same at the upper end."};
+inline constexpr Setting kSlowVelocity{.key = "slow_velocity",
+                                       .unit = "unit/s",
+                                       .min = 0,
+                                       .max = 1e9,
+                                       .optional = true,
+                                       .live = true,
+                                       .help = "Required with a slow switch."};
 inline constexpr auto kLimits =
     declare(kMin, kMax, kVelocity, kAcceleration, kDeceleration, kAbortDeceleration, kJerk,
-            kFollowingError, kMinSwitch, kMaxSwitch);
+            kFollowingError, kMinSwitch, kMaxSwitch, kStartVelocity, kStopVelocity, kMinSlowSwitch,
+            kMaxSlowSwitch, kSlowVelocity);
 
 // [axis.NAME.motor]
 inline constexpr Setting kPolePairs{

@@ -75,6 +75,11 @@ class VcdTrace final : public Trace {
   void write_header(std::string& text) const override {
     text += "$timescale 1 ns $end\n$scope module polyaxis $end\n";
     for (size_t index = 0; index < signals().size(); ++index) {
+      if (const auto found = wires_.find(index); found != wires_.end()) {
+        text += fmt::format("$var wire 1 a{0} {1} $end\n$var wire 1 b{0} {2} $end\n", index,
+                            found->second.names[0], found->second.names[1]);
+        continue;
+      }
       text += fmt::format("$var {} s{} {} $end\n", is_wire(index) ? "wire 1" : "real 64", index,
                           signals()[index]->name);
     }
@@ -82,11 +87,17 @@ class VcdTrace final : public Trace {
   }
 
   void write_row(std::span<const double> row, std::string& text) override {
+    const auto time_ns = static_cast<int64_t>(row[0]);
+    write_edges(time_ns, text);
+    write_time(time_ns, text);
+    for (const auto& [index, wires] : wires_) {
+      text += previous_.empty() ? fmt::format("0a{0}\n0b{0}\n", index) : "";
+    }
     previous_.resize(signals().size(), kNotANumber);
-    fmt::format_to(std::back_inserter(text), "#{:.0f}\n", row[0]);
     for (size_t index = 0; index < signals().size(); ++index) {
       const double value = row[index + 1];
-      if (std::isnan(value) || std::exchange(previous_[index], value) == value) {
+      if (std::isnan(value) || wires_.contains(index) ||
+          std::exchange(previous_[index], value) == value) {
         continue;
       }
       text += is_wire(index) ? "" : "r";
@@ -95,7 +106,41 @@ class VcdTrace final : public Trace {
     }
   }
 
+  void write_time(int64_t time_ns, std::string& text) {
+    if (time_ns > written_ns_) {
+      fmt::format_to(std::back_inserter(text), "#{}\n", written_ns_ = time_ns);
+    }
+  }
+
+  // Those of all wires, in order of time.
+  void write_edges(int64_t until_ns, std::string& text) {
+    while (true) {
+      Wires* first = nullptr;
+      size_t signal = 0;
+      for (auto& [index, wires] : wires_) {
+        wires.next = wires.next ? wires.next : wires.take();
+        if (wires.next && wires.next->time_ns < (first ? first->next->time_ns : until_ns)) {
+          first = &wires;
+          signal = index;
+        }
+      }
+      if (first == nullptr) {
+        return;
+      }
+      const Wires::Change change = *std::exchange(first->next, std::nullopt);
+      const uint32_t flipped = std::exchange(first->levels, change.levels) ^ change.levels;
+      write_time(change.time_ns, text);
+      for (const uint32_t line : {0U, 1U}) {
+        if ((flipped >> line & 1U) != 0) {
+          fmt::format_to(std::back_inserter(text), "{}{}{}\n", change.levels >> line & 1U,
+                         "ab"[line], signal);
+        }
+      }
+    }
+  }
+
   std::vector<double> previous_;
+  int64_t written_ns_ = -1;
 };
 
 }  // namespace
@@ -128,12 +173,16 @@ std::vector<const Entry*> find_signals(const Dictionary& dictionary,
   return signals;
 }
 
+bool Trace::is_vcd(const std::string& path) {
+  return internal::same_word(std::filesystem::path(path).extension().string(), ".vcd");
+}
+
 std::unique_ptr<Trace> Trace::open(const std::string& path, std::vector<const Entry*> signals) {
   const std::string ending = std::filesystem::path(path).extension().string();
   if (internal::same_word(ending, ".csv")) {
     return std::make_unique<CsvTrace>(path, std::move(signals));
   }
-  if (internal::same_word(ending, ".vcd")) {
+  if (is_vcd(path)) {
     return std::make_unique<VcdTrace>(path, std::move(signals));
   }
   throw BadInput(fmt::format("--trace {}: has no known ending; end it in .csv or .vcd", path));

@@ -37,7 +37,7 @@ Words words_after(const std::vector<std::string>& before, std::string_view typed
   if (before.empty()) {
     add_choices(verbs, words);
   } else if (!verb_is("get|set|expect|record")) {
-    const bool assigns = verb_is("move|jog|start|velocity|torque") &&
+    const bool assigns = verb_is("move|jog|start|step|velocity|torque") &&
                          !(before.size() > 1 && internal::same_word(before[1], "home"));
     for (const AxisTables& axis : machine.axes()) {
       words.insert(axis.scope.name + std::string(assigns ? "=" : " "));

@@ -25,6 +25,7 @@ class LoadedMachine {
   [[nodiscard]] Machine& machine() { return controller_.machine(); }
   [[nodiscard]] const Controller& controller() const { return controller_; }
   [[nodiscard]] const PluginCatalog& catalog() const { return catalog_; }
+  [[nodiscard]] sim::SimBoard& simulator() { return simulator_; }
   [[nodiscard]] const rzt1::PaperBoard& rzt1() const { return rzt1_; }
   [[nodiscard]] const Interpreter& interpreter() const { return interpreter_; }
   [[nodiscard]] const std::optional<Script>& script() const { return script_; }

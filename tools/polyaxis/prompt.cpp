@@ -26,6 +26,7 @@ constexpr const char* kHelp =
 home AXES                               homes and waits
 move x=100 y=20                         moves in a straight line and waits
 start x=100, start home x               the same without waiting
+step x=-1                               moves by that many steps or counts
 jog x=20                                runs at that speed
 velocity x=20, torque x=0.1             a servo's other two modes
 point x 12.5, 30, 10 ms                 streams a position, its velocity and its time

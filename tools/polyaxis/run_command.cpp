@@ -2,19 +2,17 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
-#include <cmath>
 #include <iostream>
 
 #include "boards/linux/pacer.hpp"
 #include "core/host/bad_input.hpp"
-#include "core/host/trace.hpp"
-#include "polyaxis/internal/units.hpp"
 #include "tools/polyaxis/interruption.hpp"
 #include "tools/polyaxis/loading.hpp"
 #include "tools/polyaxis/progress.hpp"
 #include "tools/polyaxis/prompt.hpp"
 #include "tools/polyaxis/report.hpp"
 #include "tools/polyaxis/summary.hpp"
+#include "tools/polyaxis/tracing.hpp"
 
 namespace polyaxis::cli {
 namespace {
@@ -38,37 +36,6 @@ void refuse_overwriting(const Options& options) {
     }
     taken.push_back(output.value_or(options.machine));
   }
-}
-
-uint32_t trace_divider(const Options& options, const Machine& machine) {
-  if (!options.trace_period) {
-    return 1;
-  }
-  std::array<char, 256> buffer{};
-  internal::TextWriter problem(buffer);
-  const std::optional<double> period_s =
-      internal::parse_quantity(*options.trace_period, "s", "", problem);
-  if (!period_s) {
-    throw BadInput(fmt::format("--trace-period: {}", problem.view()));
-  }
-  const double cycles = *period_s * 1e9 / machine.period_ns();
-  if (!(cycles > 0.5 && cycles < 1e9 && std::abs(cycles - std::round(cycles)) < 1e-6)) {
-    throw BadInput(fmt::format(
-        "--trace-period {}: is no whole number of cycles; give a multiple of machine.period, {} us",
-        *options.trace_period, machine.period_ns() / 1e3));
-  }
-  return static_cast<uint32_t>(std::round(cycles));
-}
-
-std::vector<const Entry*> trace_signals(const Options& options, const Machine& machine) {
-  std::vector<const Entry*> signals = find_signals(machine.dictionary(), options.signals);
-  for (const AxisTables& axis :
-       options.signals.empty() ? machine.axes() : std::span<const AxisTables>()) {
-    for (const char* const key : {"command", "position", "following_error", "velocity"}) {
-      signals.push_back(axis_entry(machine, axis, key));
-    }
-  }
-  return signals;
 }
 
 // Returns whether all went well up to the shutdown.
@@ -115,18 +82,14 @@ ExitStatus run_machine(const Options& options) {
                     options.machine));
   }
   refuse_overwriting(options);
-  const uint32_t divider = trace_divider(options, machine);
-  const std::unique_ptr<Trace> trace =
-      options.trace ? Trace::open(*options.trace, trace_signals(options, machine)) : nullptr;
+  Tracing tracing(options, loaded);
   const std::unique_ptr<Report> report =
       options.report ? std::make_unique<Report>(*options.report, machine) : nullptr;
 
   const Interruption interruption(machine);
   MonotonicClock clock;
   Run run(machine);
-  if (trace) {
-    run.record(trace->signals(), divider, *trace);
-  }
+  tracing.attach(run);
   if (report) {
     run.record(report->signals(), 1, *report);
   }
@@ -141,9 +104,7 @@ ExitStatus run_machine(const Options& options) {
   succeeded = succeeded && (loaded.script() ? ended_well : !has_fault(machine));
 
   log_summary(machine);
-  if (trace) {
-    trace->close();
-  }
+  tracing.close();
   if (report) {
     report->write(loaded.title(), run.faults());
     spdlog::info("the report is in {}", printable(*options.report));

@@ -89,18 +89,17 @@ void StepOutput::play_edges() {
     write_pin_unguarded(step_, (edge.levels & PA_LINE_STEP) != 0);
     // One more, since the tick may be nearly over.
     late_ticks_ = now() + 1 - edge.at_ticks;
-    pulse_ticks_ = (last_.levels & PA_LINE_STEP) != 0 ? edge.at_ticks - last_.at_ticks : UINT32_MAX;
-    last_ = edge;
+    last_ticks_ = edge.at_ticks;
   }
   idle_.store(edges_.size() == 0, std::memory_order_relaxed);
 }
 
-// An edge that went out late delays the next as much, so that no pulse, set-up or hold is cut
-// short. The time is made up in the pause before a step, down to the length of the last pulse.
+// An edge that went out late delays the next, so that no pulse, set-up or hold is cut short. The
+// time is made up wherever a gap is longer than it has to be.
 uint32_t StepOutput::due_time(const pa_step_edge& edge) const {
-  const uint32_t gap = edge.at_ticks - last_.at_ticks;
-  const uint32_t spare = (edge.levels & PA_LINE_STEP) != 0 ? gap - std::min(gap, pulse_ticks_) : 0;
-  return edge.at_ticks + late_ticks_ - std::min(late_ticks_, spare);
+  const uint32_t gap = edge.at_ticks - last_ticks_;
+  return edge.at_ticks + late_ticks_ -
+         std::min(late_ticks_, gap - std::min(gap, edge.least_gap_ticks));
 }
 
 void StepOutput::set_enabled(bool enabled) {
@@ -110,7 +109,6 @@ void StepOutput::set_enabled(bool enabled) {
   write_pin_unguarded(direction_, false);
   edges_.consume(edges_.size());
   idle_.store(true, std::memory_order_relaxed);
-  last_.levels = 0;
   late_ticks_ = 0;
 }
 

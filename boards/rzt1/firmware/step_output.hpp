@@ -38,9 +38,8 @@ class StepOutput {
 
   uint32_t window_ = 0;
   std::atomic<bool> idle_ = true;
-  pa_step_edge last_{};
-  uint32_t late_ticks_ = 0;  // Of the last edge.
-  uint32_t pulse_ticks_ = 0;
+  uint32_t last_ticks_ = 0;  // When the last edge was due,
+  uint32_t late_ticks_ = 0;  // and how late it went out.
 };
 
 }  // namespace polyaxis::rzt1

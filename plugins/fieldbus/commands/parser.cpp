@@ -37,6 +37,19 @@ constexpr auto kAxisVerbs = std::to_array<AxisVerb>({
     {"disengage", PA_VERB_DISENGAGE, false},
 });
 
+const char* unit_of(uint32_t verb) {
+  switch (verb) {
+    case PA_VERB_MOVE:
+      return "unit";
+    case PA_VERB_STEP:
+      return "";
+    case PA_VERB_TORQUE:
+      return "Nm";
+    default:
+      return "unit/s";
+  }
+}
+
 std::string_view unquoted(std::string_view text) {
   const bool quoted = text.size() >= 2 && text.front() == '"' && text.back() == '"';
   return quoted ? first(after(text, 1), text.size() - 2) : text;
@@ -81,6 +94,9 @@ bool Parser::parse_verb(std::string_view verb) {
   }
   if (same_word(verb, "move") || same_word(verb, "start")) {
     return parse_assignments(PA_VERB_MOVE, same_word(verb, "move"));
+  }
+  if (same_word(verb, "step")) {
+    return parse_assignments(PA_VERB_STEP, true);
   }
   if (const int mode = internal::choice_index("jog|velocity|torque", verb); mode >= 0) {
     return parse_assignments(PA_VERB_JOG + static_cast<uint32_t>(mode), false);
@@ -158,9 +174,7 @@ bool Parser::parse_assignments(uint32_t verb, bool wait) {
     pa_operand& operand = room_[statement_.command.operand_count - 1];
     pa_entry_info axis{};
     machine_.describe_entry(axis_entry(operand.subject, "position"), axis);
-    const auto value =
-        quantity(text, verb == PA_VERB_MOVE ? "unit" : (verb == PA_VERB_TORQUE ? "Nm" : "unit/s"),
-                 axis.axis_unit);
+    const auto value = quantity(text, unit_of(verb), axis.axis_unit);
     if (!value) {
       return false;
     }

@@ -11,7 +11,8 @@
 namespace polyaxis::commands {
 
 inline constexpr const char* kVerbs =
-    "enable|disable|reset|home|move|start|jog|velocity|torque|point|engage|disengage|stop|abort|"
+    "enable|disable|reset|home|move|start|step|jog|velocity|torque|point|engage|disengage|stop|"
+    "abort|"
     "wait|get|set|expect|"
     "changes|save|history|record|play|try";
 

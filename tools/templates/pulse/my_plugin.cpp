@@ -40,9 +40,10 @@ class MyPlugin : public Pulse {
     const int64_t due = rounded(to_turns(setpoint.position) * steps_per_rev_) - steps_;
     const uint32_t direction = due > 0 ? PA_LINE_DIRECTION : 0;
     const uint32_t start = timer_.window_start();
-    const std::array<pa_step_edge, 3> edges{{{start, direction},
-                                             {start + quarter_ticks_, direction | PA_LINE_STEP},
-                                             {start + 2 * quarter_ticks_, direction}}};
+    const std::array<pa_step_edge, 3> edges{
+        {{start, direction, quarter_ticks_},
+         {start + quarter_ticks_, direction | PA_LINE_STEP, quarter_ticks_},
+         {start + 2 * quarter_ticks_, direction, quarter_ticks_}}};
     if (due != 0 && timer_.schedule(edges) == edges.size()) {
       steps_ += due > 0 ? 1 : -1;
     }

@@ -195,6 +195,18 @@ struct Input : Port<pa_input_v1> {
   [[nodiscard]] bool active() const { return *this && table().active(table().self) != 0; }
 };
 
+struct OutputLine : Port<pa_digital_output_v1> {
+  static constexpr const char* kType = PA_DIGITAL_OUTPUT;
+  using Port::Port;
+
+  // An empty line does nothing.
+  void set(bool on) const {
+    if (*this) {
+      table().set(table().self, on ? 1 : 0);
+    }
+  }
+};
+
 // For models.
 struct Shaft : Port<pa_shaft_v1> {
   static constexpr const char* kType = PA_SHAFT;

@@ -92,6 +92,14 @@ class Setup : public Settings {
     engine_.refuse(engine_.self, blamed.key, &reason);
   }
 
+  // The same for what is allowed but doubtful.
+  void warn(const Setting& blamed, const char* text, double value = 0, double limit = 0) {
+    const Reason reason{text, value, limit, 0};
+    if (engine_.warn != nullptr) {
+      engine_.warn(engine_.self, blamed.key, &reason);
+    }
+  }
+
  private:
   const pa_setup_v1& engine_;
 };

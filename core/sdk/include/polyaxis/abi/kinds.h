@@ -156,6 +156,17 @@ typedef struct pa_trajectory_v1 {
   void (*sample)(void* self, double time_s, pa_motion_state* state);
 } pa_trajectory_v1;
 
+#define PA_JUMP_SPEEDS "polyaxis.jump_speeds/1"
+
+// An extension of a trajectory or a positioning output that starts and stops without a ramp at low
+// speed, as steppers may. It is a variable of the plugin, which the engine fills in before each
+// plan or move.
+typedef struct pa_jump_speeds_v1 {
+  uint32_t struct_size;
+  double start;  // Up to this, speed may rise at once.
+  double stop;   // From this, it may fall at once.
+} pa_jump_speeds_v1;
+
 // --- Block: a step in a data path.
 
 typedef struct pa_block_v1 {
@@ -280,6 +291,15 @@ typedef struct pa_output_v1 {
   void (*stop)(void* self, double deceleration);
 } pa_output_v1;
 
+#define PA_ORIGIN_SEARCH "polyaxis.origin_search/1"
+
+// An extension of a positioning output that has a home switch of its own.
+typedef struct pa_origin_search_v1 {
+  uint32_t struct_size;
+  // Like `move`, but it ends on the origin if that comes before `bound`.
+  void (*search)(void* self, pa_position bound, const pa_motion_limits* limits);
+} pa_origin_search_v1;
+
 // --- Procedure
 
 enum {
@@ -298,6 +318,7 @@ enum {
   PA_VIEW_MAX_SWITCH = 16,
   PA_VIEW_TURNS_LOST = 32,
   PA_VIEW_HALLS_VALID = 64,
+  PA_VIEW_AT_ORIGIN = 128,  // The output's last search ended there.
 };
 
 // Positions are as the sensor counts them, untouched by homing.
@@ -324,6 +345,7 @@ enum {
   PA_ACTION_YIELD = 6,   // Homing: give up the move, and hold where the axis really is.
   PA_ACTION_ASSUME = 7,  // Concurrent phasing: commutate with `angle` as the offset for now.
   PA_ACTION_SET = 8,     // Phasing: set the axis's `setting` to `value`, with no current.
+  PA_ACTION_SEARCH = 9,  // Homing: as a move, which the output ends on its own origin.
 };
 
 typedef struct pa_procedure_action {

@@ -36,6 +36,7 @@ enum {
       19,  // Three operands of one axis: position, velocity, and seconds since the last.
   PA_VERB_ENGAGE = 20,  // The operands are axes that have a gear, as for the next.
   PA_VERB_DISENGAGE = 21,
+  PA_VERB_STEP = 22,  // Each operand's value is a whole number of steps, or of a servo's counts.
 };
 
 enum { PA_MAX_SET_OPERANDS = 16 };

@@ -94,6 +94,8 @@ typedef struct pa_setup_v1 {
   void (*publish)(void* self, const pa_signal* signal);
   // Refuses the machine, blaming the setting `key` (or "" for the whole table).
   void (*refuse)(void* self, const char* key, const pa_reason* reason);
+  // The same for what is allowed but doubtful. It may be null.
+  void (*warn)(void* self, const char* key, const pa_reason* reason);
 } pa_setup_v1;
 
 typedef struct pa_plugin_v1 {

@@ -160,8 +160,9 @@ typedef struct pa_bridge_v1 {
 enum { PA_LINE_STEP = 1, PA_LINE_DIRECTION = 2 };
 
 typedef struct pa_step_edge {
-  uint32_t at_ticks;  // Of a free-running timer that wraps.
-  uint32_t levels;    // Of both lines from then on.
+  uint32_t at_ticks;         // Of a free-running timer that wraps.
+  uint32_t levels;           // Of both lines from then on.
+  uint32_t least_gap_ticks;  // If the edge before went out late, this one keeps that far from it.
 } pa_step_edge;
 
 // Two output lines that change at set times, and the driver's enable line.
