@@ -15,7 +15,7 @@ enum Control : uint32_t {
   kSpecial = 0xB0
 };
 
-constexpr uint32_t kEventDataBytes = 10;
+constexpr uint32_t kEventDataBytes = 9;  // At least: a move has one more.
 
 void put_hex(Bytes& frame, uint32_t byte) {
   constexpr std::string_view kDigits = "0123456789ABCDEF";
