@@ -183,7 +183,7 @@ TEST_CASE("the chip's pins, counters and watches are reachable") {
     rig.run("enable c0\nset sim.c0.pulse.auxiliary_inputs 165");
     CHECK(read(rig, "read_inputs") == 165);
     CHECK(read(rig, "read_version") == 0x10);
-    CHECK(static_cast<int>(read(rig, "read_pins")) >> 8 == 0xDF);  // On the index.
+    CHECK(std::floor(read(rig, "read_pins") / 0x100) == 0xDF);  // On the index.
     read(rig, "write_outputs", "option=42");
     read(rig, "clear_counter");
     read(rig, "zero_clamp");
@@ -220,7 +220,7 @@ TEST_CASE("the chip's pins, counters and watches are reachable") {
     read(rig, "watch_end", "option=1");
     rig.run("start c0=6\nwait 1 s\nexpect c0.state moving\nset sim.inputs.end.on true\nwait c0");
     read(rig, "toggle_run_watch");
-    CHECK(static_cast<int>(read(rig, "read_status")) >> 16 == 0x9C);
+    CHECK(std::floor(read(rig, "read_status") / 0x10000) == 0x9C);
     check_clean(rig);
 
     CHECK(ask(rig, "change_speed", "speed=10") == "wrong_state");
