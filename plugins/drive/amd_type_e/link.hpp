@@ -41,6 +41,7 @@ class Link {
   explicit Link(Setup& setup)
       : wire_(setup),
         period_s_(static_cast<float>(setup.period_s())),
+        delay_s_(static_cast<float>(setup.number(kReplyDelay))),
         reply_cycles_(steps_in(setup.number(kReplyTimeout), setup.period_s())),
         save_cycles_(steps_in(setup.number(kStartupTimeout), setup.period_s())),
         // Two bytes' time.
@@ -66,11 +67,10 @@ class Link {
 
   // The cycles that an exchange takes if the drive answers at once.
   [[nodiscard]] uint32_t cycles_of(const Exchange& exchange) const {
-    constexpr float kTurnaroundS = 50e-6F;
     const float out_s = exchange.expect == Expect::report ? 0 : wire_.time_s(exchange.request.size);
     const float back_s = exchange.expect == Expect::nothing
                              ? 0
-                             : kTurnaroundS + wire_.time_s(reply_size(exchange.request));
+                             : delay_s_ + wire_.time_s(reply_size(exchange.request));
     return static_cast<uint32_t>((out_s + back_s) / period_s_) + 1;
   }
 
@@ -111,6 +111,8 @@ class Link {
     due_cycles_ = cycles_of(exchange);
     if (exchange.expect == Expect::report) {
       due_cycles_ += report_cycles_;
+      // An old one would put the round out of step with the drive.
+      report_ = report_age_cycles_ == 0 ? report_ : std::nullopt;
     } else {
       wire_.send(exchange.request);
     }
@@ -209,6 +211,7 @@ class Link {
 
   Wire wire_;
   float period_s_;
+  float delay_s_;
   uint32_t reply_cycles_;
   uint32_t save_cycles_;
   uint32_t quiet_cycles_;

@@ -199,7 +199,11 @@ Exchange Session::next_in_round(const pa_setpoint& setpoint) {
     has_lost_place_ = has_lost_place_ || state_.was_silent();
     return {state_.send_stop(), echo};
   }
-  if (state_.in_doubt()) {
+  // On two wires, it is safe to speak only just after a report.
+  const bool awaits_report = link_.reported() == kCounter && job_ != Job::position;
+  if (state_.in_doubt() && awaits_report) {
+    next_job_ = Job::position;
+  } else if (state_.in_doubt()) {
     job_ = Job::check;
     return {blind() ? Message(kGetError) : Message(kGetReading, kState)};
   }
@@ -208,6 +212,8 @@ Exchange Session::next_in_round(const pa_setpoint& setpoint) {
     return {{kGetReading, kCounter}, link_.reported() == kCounter ? Expect::report : Expect::reply};
   }
   if (next_job_ != Job::monitor && state_.driving()) {
+    // There is room for two exchanges between reports.
+    next_job_ = link_.reported() == kCounter && job_ == Job::check ? Job::position : Job::monitor;
     job_ = Job::demand;
     if (monitored_ > 0) {
       loops_.time_round(period_s_ * static_cast<float>(round_cycles_));

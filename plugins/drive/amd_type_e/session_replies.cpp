@@ -46,7 +46,6 @@ void Session::conclude_in_service(Outcome outcome, uint8_t error) {
   if (is_miss(outcome)) {
     take_miss(outcome);
   } else if (job_ == Job::demand) {
-    next_job_ = Job::monitor;
     missed_ = 0;
   } else if (outcome == Outcome::answered) {
     take_reply(link_.reply());

@@ -35,13 +35,14 @@ inline constexpr Setting kDrivesOnLine{.key = "drives_on_line",
                                        .max = 32,
                                        .fallback = 1,
                                        .help = "How many name this port. They share its time."};
+inline constexpr Setting kReplyDelay{.key = "reply_delay", .unit = "s", .min = 0, .max = 0.1, .fallback = 1e-4, .help = "What the drive and any adapter add to an exchange. Gains allow for it."};
 inline constexpr Setting kReplyTimeout{
     .key = "reply_timeout",
     .unit = "s",
     .min = 1e-4,
     .max = 10,
     .fallback = 0.03,
-    .help = "How late a reply may be, beyond its time on the wire."};
+    .help = "How late a reply may be, beyond that and its time on the wire."};
 inline constexpr Setting kStartupTimeout{
     .key = "startup_timeout",
     .unit = "s",
@@ -274,7 +275,7 @@ inline constexpr Setting kValue{.key = "value",
                                 .help = "What a request sends, in SI units."};
 
 inline constexpr auto kAllSettings =
-    declare(kPort, kLink, kId, kBaud, kDrivesOnLine, kReplyTimeout, kStartupTimeout, kMaxMissed,
+    declare(kPort, kLink, kId, kBaud, kDrivesOnLine, kReplyDelay, kReplyTimeout, kStartupTimeout, kMaxMissed,
             kCountsPerRev, kResistance, kInductance, kTorqueConstant, kInertia, kSupplyVoltage,
             kCurrentLimit, kBandwidth, kOffState, kMethod, kReply, kReplyPeriod, kControlPeriod,
             kProportionalGain, kIntegralGain, kDerivativeGain, kMaxDuty, kMinDuty, kZeroDuty,

@@ -29,7 +29,8 @@ class Tracker {
   void advance(float turns_s2) {
     turns_s2_ = turns_s2;
     if (is_following_) {
-      since_turns_ += period_s_ * (velocity_turns_s_ + period_s_ * turns_s2 / 2);
+      extrapolates_ = extrapolates_ || turns_s2 != 0;
+      since_turns_ += extrapolates_ ? period_s_ * (velocity_turns_s_ + period_s_ * turns_s2 / 2) : 0;
       velocity_turns_s_ += period_s_ * turns_s2;
       age_s_ += period_s_;
     }
@@ -41,15 +42,14 @@ class Tracker {
     const auto step =
         static_cast<int32_t>(static_cast<uint32_t>(counter) - static_cast<uint32_t>(counts_));
     const float between_s = std::max(age_s_ - age_s, period_s_);
-    // A single count says nothing about speed.
-    const bool has_speed = is_following_ && (step > 1 || step < -1 || turns_s2_ != 0);
-    const float then_turns_s = has_speed ? static_cast<float>(step / counts_per_rev_) / between_s +
-                                               turns_s2_ * between_s / 2
-                                         : 0;
+    const float mean_turns_s = static_cast<float>(step / counts_per_rev_) / between_s;
+    const float then_turns_s = is_following_ ? mean_turns_s + turns_s2_ * between_s / 2 : 0;
+    // A single count is no sign that another will follow.
+    extrapolates_ = step > 1 || step < -1 || turns_s2_ != 0;
     counts_ += step;
     read_ = scale_(counts_);
     age_s_ = age_s;
-    since_turns_ = age_s * (then_turns_s + turns_s2_ * age_s / 2);
+    since_turns_ = extrapolates_ ? age_s * (then_turns_s + turns_s2_ * age_s / 2) : 0;
     velocity_turns_s_ = then_turns_s + turns_s2_ * age_s;
     is_still_ = step == 0;
     is_following_ = true;
@@ -77,6 +77,7 @@ class Tracker {
   float velocity_turns_s_ = 0;
   float turns_s2_ = 0;
   bool is_following_ = false;
+  bool extrapolates_ = false;
   bool is_still_ = true;
 };
 
