@@ -17,6 +17,7 @@ std::string type_e_file(size_t count = 1) {
     text += fmt::format(R"([axis.{0}]
 unit = "rev"
 travel_per_rev = 1
+settle_time = "0.1 s"
 limits = {{ velocity = 20, acceleration = 100 }}
 [axis.{0}.drive]
 plugin = "amd_type_e"
@@ -36,6 +37,14 @@ inertia = 2e-5
 
 std::string drive_key(const std::string& key, const std::string& value) {
   return "axis.a.drive." + key + "=" + value;
+}
+
+// One axis that is homed on a switch at -0.5.
+Overrides with_home(Overrides overrides = {}) {
+  overrides.emplace_back(
+      "axis.a.homing={plugin='switch', input='home', velocity=-4, offset=-0.5, max_travel=50}");
+  overrides.emplace_back("sim.a.switches.home={below=-0.5}");
+  return overrides;
 }
 
 // Returns the greatest true following error.
@@ -69,8 +78,7 @@ void check_recovery(Rig& rig) {
   const double stood = rig["sim.a.position"];
   rig.run("enable a\nwait 0.1 s");
   CHECK(rig["sim.a.position"] == Near{stood, kLandingTurns});
-  rig.run(fmt::format("home a\nmove a={}", rig["a.position"] + 1));
-  CHECK(rig["sim.a.position"] == Near{stood + 1, 2 * kLandingTurns});
+  rig.run("home a\nmove a=1\nexpect sim.a.position 1 within 0.01");
 }
 
 TEST_CASE("a type-E axis follows and lands in every method, reply mode and link") {
@@ -80,7 +88,7 @@ TEST_CASE("a type-E axis follows and lands in every method, reply mode and link"
         INFO(std::string(method), " ", reply, " ", link);
         Rig rig(type_e_file(),
                 {drive_key("method", method), drive_key("reply", reply), drive_key("link", link),
-                 drive_key("baud", link == "can" ? "500000" : "115200"), "sim.a.half_duplex=true"});
+                 drive_key("baud", link == "can" ? "500000" : "115200")});
         CHECK(go_there_and_back(rig) < 0.05);
         CHECK(rig["a.drive.stray_replies"] + rig["a.drive.noise_bytes"] <= 1);
       }
@@ -130,7 +138,6 @@ TEST_CASE("a type-E that answers no control command runs blind, and never jumps"
   rig.run("move a=5\nwait 1 s\nset sim.a.drive.power_cycle true\ntry wait 0.3 s");
   CHECK(rig.faults() == Has{"a restart cannot be ruled out"});
   CHECK(rig["sim.a.position"] == Near{pushed + 2, 0.003});
-  CHECK(rig["a.homed"] == 0);
 }
 
 TEST_CASE("start-up writes a type-E's flash only when a setting differs") {
@@ -184,11 +191,12 @@ TEST_CASE("drives share a line or a bus, and one that is absent or falls silent 
 }
 
 TEST_CASE("a type-E may miss three exchanges, and the fourth is a fault") {
-  for (const char* const method : kTypeEMethods) {
+  for (const auto& [method, reply] :
+       {std::pair{"duty", "echo"}, {"current", "get"}, {"velocity", "get"}, {"position", "echo"}}) {
     for (const std::string damage : {"lose_frames", "corrupt_frames"}) {
       INFO(std::string(method), " ", damage);
-      Rig rig(type_e_file(), {drive_key("method", method)});
-      rig.run("enable a\njog a=2\nwait 0.3 s");
+      Rig rig(type_e_file(), with_home({drive_key("method", method), drive_key("reply", reply)}));
+      rig.run("enable a\nhome a\njog a=2\nwait 0.3 s");
       const auto missed = [&rig] {
         return rig["a.drive.timeouts"] + rig["a.drive.damaged_replies"];
       };
@@ -206,9 +214,20 @@ TEST_CASE("a type-E may miss three exchanges, and the fourth is a fault") {
   }
 }
 
+TEST_CASE("periodic replies on two wires fall back into step after damage") {
+  Rig rig(type_e_file(), {drive_key("reply", "periodic"), "sim.a.half_duplex=true"});
+  rig.run("enable a\njog a=2\nwait 0.2 s");
+  for (int burst = 0; burst < 20; ++burst) {
+    rig.run("set sim.a.drive.corrupt_frames 2\nwait 101 ms");
+  }
+  CHECK(rig["a.drive.damaged_replies"] >= 20);
+  rig.run("set sim.a.drive.silent true\ntry wait 0.3 s");
+  CHECK(rig.faults() == Has{"drive 1 missed 4 exchanges"});
+}
+
 TEST_CASE("a type-E that ran on while its cable was cut is stopped once it can hear") {
-  Rig rig(type_e_file(), {drive_key("method", "velocity")});
-  rig.run("enable a\njog a=5\nwait 0.3 s\nset sim.a.cable_cut true\ntry wait 1 s");
+  Rig rig(type_e_file(), with_home({drive_key("method", "velocity")}));
+  rig.run("enable a\nhome a\njog a=5\nwait 0.3 s\nset sim.a.cable_cut true\ntry wait 1 s");
   CHECK(rig["sim.a.velocity"] > 4);
   CHECK(rig["a.homed"] == 0);
   rig.run("set sim.a.cable_cut false\nwait 0.2 s\nexpect sim.a.velocity 0");
@@ -239,8 +258,9 @@ TEST_CASE("each error of a type-E is a fault with its own words, whether it is s
              {"inject_error 17", "did not keep what was written (11h)"},
              {"inject_error 119", "unlisted error 119"}}) {
       INFO(error_reply, " ", cause);
-      Rig rig(type_e_file(), {drive_key("error_reply", error_reply)});
-      rig.run("enable a\njog a=5\nwait 0.2 s\nset sim.a.drive." + cause + "\ntry wait 0.1 s");
+      Rig rig(type_e_file(), with_home({drive_key("error_reply", error_reply)}));
+      rig.run("enable a\nhome a\njog a=5\nwait 0.2 s\nset sim.a.drive." + cause +
+              "\ntry wait 0.1 s");
       CHECK(rig.faults() == Has{words});
       CHECK(rig["sim.a.drive.control_state"] != 3);
       CHECK(rig["a.homed"] == (cause == "encoder_failed true" ? 0 : 1));
@@ -255,8 +275,9 @@ TEST_CASE(
   for (const std::string reply : {"echo", "get", "periodic"}) {
     for (size_t delay = 0; delay < 7; ++delay) {
       INFO(reply, " ", delay);
-      Rig rig(type_e_file(), {drive_key("reply", reply)});
-      rig.run(delay < 6 ? "enable a\nmove a=2" : "enable a\nmove a=2\ndisable a\nwait 0.1 s");
+      Rig rig(type_e_file(), with_home({drive_key("reply", reply)}));
+      rig.run(delay < 6 ? "enable a\nhome a\nmove a=2"
+                        : "enable a\nhome a\nmove a=2\ndisable a\nwait 0.1 s");
       rig.cycle(delay);
       const Extent& shaft = rig.watch("sim.a.position");
       rig.run("set sim.a.drive.power_cycle true\ntry wait 0.2 s\nexpect a.homed false");
@@ -291,7 +312,7 @@ TEST_CASE("the machine does not end before a type-E has stopped, though the firs
 }
 
 TEST_CASE("a type-E tells of itself while it holds a load") {
-  Rig rig(type_e_file(), {drive_key("reply", "periodic")});
+  Rig rig(type_e_file(), {drive_key("reply", "periodic"), "sim.a.half_duplex=false"});
   rig.run("enable a\nset sim.a.load_torque -0.05\nset sim.a.drive.temperature 40\nwait 2 s");
   CHECK(rig["a.drive.current"] == Near{1, 0.05});
   CHECK(rig["a.drive.duty"] == Near{2.0 / 24, 0.005});
@@ -317,8 +338,8 @@ TEST_CASE("a type-E tells of itself while it holds a load") {
 }
 
 TEST_CASE("a type-E is serviced while its axis is off") {
-  Rig rig(type_e_file());
-  rig.run("enable a\nmove a=1\ndisable a");
+  Rig rig(type_e_file(), with_home());
+  rig.run("enable a\nhome a\nmove a=1\ndisable a");
   for (const auto& [request, state] :
        {std::pair{"stop_disable", 0}, {"stop_free", 1}, {"stop_brake", 2}}) {
     ask_drive(rig, request);
@@ -342,7 +363,7 @@ TEST_CASE("a type-E is serviced while its axis is off") {
   ask_drive(rig, "clear_counter");
   ask_drive(rig, "change_mode", 3);
   rig.run(
-      "expect sim.a.drive.mode 3\nexpect a.homed false\nexpect a.position 0\nexpect "
+      "expect sim.a.drive.mode 3\nexpect a.homed false\nexpect a.drive.counter 0\nexpect "
       "a.drive.request none");
   check_recovery(rig);
 

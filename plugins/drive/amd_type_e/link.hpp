@@ -41,7 +41,8 @@ class Link {
   explicit Link(Setup& setup)
       : wire_(setup),
         period_s_(static_cast<float>(setup.period_s())),
-        delay_s_(static_cast<float>(setup.number(kReplyDelay))),
+        delay_s_(static_cast<float>(
+            setup.derive(kReplyDelay, 1e-4 + (is_on_can(setup) ? 2 * setup.period_s() : 0)))),
         reply_cycles_(steps_in(setup.number(kReplyTimeout), setup.period_s())),
         save_cycles_(steps_in(setup.number(kStartupTimeout), setup.period_s())),
         // Two bytes' time.
@@ -181,7 +182,7 @@ class Link {
     } else if (message.command() == kError && message.size == 2) {
       const uint8_t code = message.index();
       note_error(code);
-      was_spoilt_ = was_spoilt_ || is_line_error(code);
+      was_spoilt_ = true;
       if (is_awaited && code != kNoError && !is_line_error(code) && !is_alarm(code)) {
         reply_ = message;
         outcome_ = Outcome::refused;
@@ -220,7 +221,7 @@ class Link {
   Message reply_;
   Outcome outcome_ = Outcome::waiting;
   bool is_busy_ = false;
-  bool was_spoilt_ = false;  // The drive has said so.
+  bool was_spoilt_ = false;  // By an error, which on two wires may have run into the request.
   uint32_t waited_cycles_ = 0;
   uint32_t due_cycles_ = 0;
   uint32_t silent_cycles_ = 0;

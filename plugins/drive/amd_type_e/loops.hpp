@@ -79,6 +79,7 @@ class Loops {
   struct Memory {
     float integral = 0;
     float nudge = 0;
+    float stuck_s = 0;
     float drive_integral = 0;
     float drive_error = 0;
     float remainder = 0;
@@ -103,10 +104,14 @@ class Loops {
   // it moves that help is withdrawn.
   float next_nudge(const pa_setpoint& now, const Tracker& tracker, float error_turns) {
     const float count_turns = 1 / tuning_.counts_per_rev;
-    if (now.velocity != 0 || !tracker.still() || std::abs(error_turns) < 1.25F * count_turns) {
-      return memory_.nudge *= 0.7F;
-    }
     const float time_s = delay_s(round_s_);
+    const bool is_stuck =
+        now.velocity == 0 && tracker.still() && std::abs(error_turns) > 1.25F * count_turns;
+    memory_.stuck_s = is_stuck ? memory_.stuck_s + round_s_ : 0;
+    // A motor that is only turning round stands still for a moment too.
+    if (memory_.stuck_s < 3 * time_s) {
+      return memory_.nudge *= is_stuck ? 1 : 0.7F;
+    }
     const float rise =
         0.3F * round_s_ / time_s *
         tuning_.motor.duty_for(count_turns / time_s, count_turns / (time_s * time_s));

@@ -43,15 +43,12 @@ void Session::conclude_in_service(Outcome outcome, uint8_t error) {
   if (error != kNoError && (job_ != Job::request || is_alarm(error))) {
     take_error(error);
   }
-  if (is_miss(outcome)) {
+  if (is_miss(outcome) || (outcome == Outcome::refused && job_ != Job::request)) {
     take_miss(outcome);
   } else if (job_ == Job::demand) {
     missed_ = 0;
   } else if (outcome == Outcome::answered) {
     take_reply(link_.reply());
-  } else if (outcome == Outcome::refused && job_ != Job::request && job_ != Job::stop) {
-    // It is not in the mode that it was left in, so nothing can be read from it.
-    give_up(explain_error(error), error);
   }
   if (is_request && requests_.busy() && requests_.take(outcome, link_.reply(), error)) {
     follow_request(requests_.message());

@@ -35,7 +35,14 @@ inline constexpr Setting kDrivesOnLine{.key = "drives_on_line",
                                        .max = 32,
                                        .fallback = 1,
                                        .help = "How many name this port. They share its time."};
-inline constexpr Setting kReplyDelay{.key = "reply_delay", .unit = "s", .min = 0, .max = 0.1, .fallback = 1e-4, .help = "What the drive and any adapter add to an exchange. Gains allow for it."};
+inline constexpr Setting kReplyDelay{.key = "reply_delay",
+                                     .unit = "s",
+                                     .min = 0,
+                                     .max = 0.1,
+                                     .optional = true,
+                                     .help =
+                                         "What the drive and any adapter add to an exchange. "
+                                         "Default: 0.1 ms, and on CAN two cycles more."};
 inline constexpr Setting kReplyTimeout{
     .key = "reply_timeout",
     .unit = "s",
@@ -275,11 +282,11 @@ inline constexpr Setting kValue{.key = "value",
                                 .help = "What a request sends, in SI units."};
 
 inline constexpr auto kAllSettings =
-    declare(kPort, kLink, kId, kBaud, kDrivesOnLine, kReplyDelay, kReplyTimeout, kStartupTimeout, kMaxMissed,
-            kCountsPerRev, kResistance, kInductance, kTorqueConstant, kInertia, kSupplyVoltage,
-            kCurrentLimit, kBandwidth, kOffState, kMethod, kReply, kReplyPeriod, kControlPeriod,
-            kProportionalGain, kIntegralGain, kDerivativeGain, kMaxDuty, kMinDuty, kZeroDuty,
-            kPwmFrequency, kClock, kErrorReply, kErrorPeriod, kInterface, kByteTimeout,
+    declare(kPort, kLink, kId, kBaud, kDrivesOnLine, kReplyDelay, kReplyTimeout, kStartupTimeout,
+            kMaxMissed, kCountsPerRev, kResistance, kInductance, kTorqueConstant, kInertia,
+            kSupplyVoltage, kCurrentLimit, kBandwidth, kOffState, kMethod, kReply, kReplyPeriod,
+            kControlPeriod, kProportionalGain, kIntegralGain, kDerivativeGain, kMaxDuty, kMinDuty,
+            kZeroDuty, kPwmFrequency, kClock, kErrorReply, kErrorPeriod, kInterface, kByteTimeout,
             kBusOffCount, kSlaveInterface, kSlaveBaud, kRequest, kIndex, kValue);
 
 // A choice or a whole number.
