@@ -151,6 +151,7 @@ TEST_CASE("start-up writes a type-E's flash only when a setting differs") {
   CHECK(ask_drive(rig, "get_setting", 0x20) == 16000);
   CHECK(ask_drive(rig, "get_setting", 0x23) == -0.5);
   rig.run("enable a\ndisable a\nexpect sim.a.drive.flash_writes 1");
+  rig.run("set a.drive.request load_user\nenable a\ndisable a\nexpect a.drive.result done");
   // A change that was not saved is dropped, and one that was is undone.
   ask_drive(rig, "set_setting", 0x22, 0.1);
   rig.run("enable a\ndisable a\nexpect sim.a.drive.flash_writes 1");
@@ -288,6 +289,14 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("a type-E that is left disabled cannot show a restart, so any silence unhomes its axis") {
+  Rig rig(type_e_file(), with_home({drive_key("off_state", "disable")}));
+  rig.run("enable a\nhome a\nmove a=2\ndisable a\nwait 0.2 s\nexpect sim.a.drive.control_state 0");
+  rig.run(
+      "expect a.homed true\nset sim.a.drive.power_cycle true\nwait 0.2 s\nexpect a.homed false");
+  check_recovery(rig);
+}
+
 TEST_CASE("a restart is noticed even if it is over before the drive's next turn on the line") {
   for (size_t delay = 0; delay < 60; delay += 6) {
     Rig rig(type_e_file(6), {"axis.a.in_position=0.1"});
@@ -381,6 +390,8 @@ TEST_CASE("a type-E's settings are checked against each other") {
   CHECK(problems({drive_key("reply", "none"), drive_key("method", "duty")}) ==
         Has{"the position method"});
   CHECK(problems({drive_key("control_period", "1.5 ms")}) == Has{"whole number of milliseconds"});
+  CHECK(problems({drive_key("inertia", "1e-3"), drive_key("counts_per_rev", "100000")}) ==
+        Has{"would make this motor hunt"});
   CHECK(problems({drive_key("interface", "can")}) == Has{"off this link"});
   CHECK(problems({drive_key("request", "save_user")}) == Has{"is for scripts"});
   CHECK(problems({drive_key("reply", "periodic"), drive_key("reply_period", "1 ms")}) ==

@@ -59,7 +59,7 @@ pa_output_status Session::step(const pa_setpoint& setpoint) {
 void Session::enable() {
   is_enabled_ = true;
   // A shaft that nobody watched may have moved, so the counter is cleared where it now stands.
-  if (phase_ == Phase::settings || (phase_ == Phase::control && blind())) {
+  if (phase_ == Phase::control && blind()) {
     wants_start_ = true;
   }
 }
@@ -154,6 +154,7 @@ void Session::give_up(const char* text, double limit) {
 }
 
 void Session::begin_exchange(const pa_setpoint& setpoint) {
+  wants_start_ = wants_start_ || (is_enabled_ && phase_ == Phase::settings);
   // A stop that is under way is seen through first.
   if (wants_start_ && (!may_be_turning_ || phase_ == Phase::starting) && !requests_.busy()) {
     wants_start_ = false;

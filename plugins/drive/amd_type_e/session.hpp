@@ -50,6 +50,7 @@ class Session {
   void conclude_in_service(Outcome outcome, uint8_t error);
   void take_miss(Outcome outcome);
   void take_reply(const Message& reply);
+  void take_position(int32_t counter);
   void take_state(uint8_t state);
   void take_error(uint8_t error);
   void note_news();

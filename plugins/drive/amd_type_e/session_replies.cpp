@@ -53,9 +53,11 @@ void Session::conclude_in_service(Outcome outcome, uint8_t error) {
   if (is_request && requests_.busy() && requests_.take(outcome, link_.reply(), error)) {
     follow_request(requests_.message());
   }
-  if (requests_.busy() && requests_.message().command() == kStop &&
-      (state_.stopped() || state_.gave_up())) {
-    requests_.end(state_.stopped());
+  // Requests that wait for a stop.
+  if (job_ == Job::check && state_.stopped() && requests_.message().command() == kStop) {
+    requests_.end(true);
+  } else if (job_ == Job::check && !state_.stopped() && state_.gave_up() && !state_.driving()) {
+    requests_.end(false);
   }
 }
 
@@ -85,19 +87,23 @@ void Session::take_reply(const Message& reply) {
       note_restart();
     }
   } else if (job_ == Job::position) {
-    const float surprise_turns =
-        tracker_.take(static_cast<int32_t>(reply.value(4, true)), link_.reply_age_s());
-    if (std::abs(surprise_turns) > kSurpriseTurns) {
-      state_.doubt();
-    }
-    next_job_ = Job::demand;
-    note_news();
+    take_position(static_cast<int32_t>(reply.value(4, true)));
   } else if (reply.command() == (kGetReading | kReplyBit) && reply.index() == kState) {
     take_state(static_cast<uint8_t>(reply.value(1)));
   } else if (blind() && job_ != Job::stop) {
     state_.take_heartbeat();
     note_news();
   }
+}
+
+void Session::take_position(int32_t counter) {
+  if (std::abs(tracker_.take(counter, link_.reply_age_s())) > kSurpriseTurns) {
+    state_.doubt();
+    // Where the state would not show a restart, the jump is all the evidence there is.
+    has_lost_place_ = has_lost_place_ || (has_position_ ? !state_.can_tell() : counter == 0);
+  }
+  next_job_ = Job::demand;
+  note_news();
 }
 
 // A round counts as sound only once its demand has gone out too.

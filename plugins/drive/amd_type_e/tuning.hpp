@@ -63,11 +63,7 @@ struct Tuning {
                                      counts_per_rev * control_s, counts_per_rev};
     codes_per_unit = codes[static_cast<size_t>(method)];
 
-    const Pid ideal = ideal_gains(setup);
-    const float scale = codes_per_unit / static_cast<float>(kCodesPerDuty);
-    drive = {derive_gain(setup, kProportionalGain, ideal.proportional, scale),
-             derive_gain(setup, kIntegralGain, ideal.integral, scale / control_s),
-             derive_gain(setup, kDerivativeGain, ideal.derivative, scale * control_s)};
+    derive_gains(setup);
   }
 
   // From a change of the demand to the motor's answer to it.
@@ -77,6 +73,9 @@ struct Tuning {
         return control_s / 2 + motor.electrical_s;
       case Method::current:
         return 1 / (drive.integral * motor.stall_a);
+      case Method::velocity:
+        return std::max(control_s + motor.electrical_s,
+                        motor.mechanical_s / (1 + drive.proportional * motor.free_turns_s) / 2);
       default:
         return control_s + motor.electrical_s;
     }
@@ -113,7 +112,36 @@ struct Tuning {
     return static_cast<float>(is_periodic ? reply_s : turns_s);
   }
 
-  [[nodiscard]] Pid ideal_gains(const Setup& setup) const {
+  void derive_gains(Setup& setup) {
+    const float scale = codes_per_unit / static_cast<float>(kCodesPerDuty);
+    const Pid scales{scale, scale / control_s, scale * control_s};
+    const auto fits = [&scales](const Pid& gains) {
+      const auto most = static_cast<float>(kProportionalGain.max);
+      return gains.proportional <= most * scales.proportional &&
+             gains.integral <= most * scales.integral &&
+             gains.derivative <= most * scales.derivative;
+    };
+    // Cutting one gain to the drive's range would spoil the damping, so the whole loop is slowed.
+    float pace = 1;
+    while (pace > 1e-3F && !fits(ideal_gains(setup, pace))) {
+      pace *= 0.9F;
+    }
+    const Pid ideal = ideal_gains(setup, pace);
+    drive = {derive_gain(setup, kProportionalGain, ideal.proportional, scales.proportional),
+             derive_gain(setup, kIntegralGain, ideal.integral, scales.integral),
+             derive_gain(setup, kDerivativeGain, ideal.derivative, scales.derivative)};
+    // Routh's criterion, with a margin of two. The integral gain cannot be 0.
+    const bool would_hunt = drive.proportional * (1 + drive.derivative * motor.free_turns_s) <
+                            2 * motor.mechanical_s * drive.integral;
+    if (method == Method::position && would_hunt && !setup.given(kIntegralGain)) {
+      setup.refuse(kMethod,
+                   "would make this motor hunt, even at the drive's least integral gain; choose "
+                   "velocity, or a longer control_period");
+    }
+  }
+
+  // `pace` is a share of the bandwidth that the delays allow.
+  [[nodiscard]] Pid ideal_gains(const Setup& setup, float pace) const {
     const float lag_s = control_s + motor.electrical_s;
     switch (method) {
       case Method::duty:
@@ -121,12 +149,12 @@ struct Tuning {
       case Method::current: {
         // Its zero cancels the winding's pole, which lies at exp(-x).
         const float x = control_s / motor.electrical_s;
-        const float gain = kCurrentShare / motor.stall_a;
+        const float gain = pace * kCurrentShare / motor.stall_a;
         return {gain / (x * (1 + x / 2 * (1 + x / 3))), gain / control_s, 0};
       }
       case Method::velocity: {
         // Both poles at one place.
-        const float rad_s = 0.3F / lag_s;
+        const float rad_s = pace * 0.3F / lag_s;
         const float damping = std::max(2 * rad_s * motor.mechanical_s, 1.0F);
         return {(damping - 1) / motor.free_turns_s, damping * rad_s / 2 / motor.free_turns_s, 0};
       }
@@ -137,7 +165,8 @@ struct Tuning {
                                                     std::abs(setup.axis_number("travel_per_rev")));
         const float share = top_turns_s > 0 ? top_turns_s / motor.free_turns_s : 1;
         const float damping = 1 + 0.5F * control_s / (share * round_s);
-        return motor.position_gains(std::min(0.2F / lag_s, damping / (3 * motor.mechanical_s)));
+        return motor.position_gains(pace *
+                                    std::min(0.2F / lag_s, damping / (3 * motor.mechanical_s)));
       }
     }
   }
