@@ -30,7 +30,8 @@ class Tracker {
     turns_s2_ = turns_s2;
     if (is_following_) {
       extrapolates_ = extrapolates_ || turns_s2 != 0;
-      since_turns_ += extrapolates_ ? period_s_ * (velocity_turns_s_ + period_s_ * turns_s2 / 2) : 0;
+      since_turns_ +=
+          extrapolates_ ? period_s_ * (velocity_turns_s_ + period_s_ * turns_s2 / 2) : 0;
       velocity_turns_s_ += period_s_ * turns_s2;
       age_s_ += period_s_;
     }

@@ -52,12 +52,7 @@ struct Tuning {
         counts_per_rev(static_cast<float>(setup.number(kCountsPerRev))),
         demand_s(link.wire().time_s(5)),
         round_s(derive_round_s(setup, link)) {
-    // A loop much quicker than its demands would only follow their steps.
-    const bool follows_steps = method == Method::velocity || method == Method::position;
-    const int64_t control_ms =
-        follows_steps ? std::max<int64_t>(1, rounded(500 * static_cast<double>(round_s))) : 1;
-    control_s =
-        static_cast<float>(setup.derive(kControlPeriod, static_cast<double>(control_ms) / 1000));
+    derive_control_period(setup);
     const std::array<float, 4> codes{static_cast<float>(kCodesPerDuty),
                                      static_cast<float>(1 / kAmperesPerCode),
                                      counts_per_rev * control_s, counts_per_rev};
@@ -110,6 +105,25 @@ struct Tuning {
     const double turns_s =
         shares_serial_line(setup) ? own_s * setup.number(kDrivesOnLine) + setup.period_s() : own_s;
     return static_cast<float>(is_periodic ? reply_s : turns_s);
+  }
+
+  void derive_control_period(Setup& setup) {
+    // A loop much quicker than its demands would only follow their steps.
+    const bool follows_steps = method == Method::velocity || method == Method::position;
+    const int64_t least_ms =
+        follows_steps ? std::max<int64_t>(1, rounded(500 * static_cast<double>(round_s))) : 1;
+    // A heavy motor wants less integral gain than the drive has. A longer period makes it less.
+    const auto is_too_short = [&](int64_t ms) {
+      control_s = static_cast<float>(ms) / 1000;
+      const float gain = ideal_gains(setup, 1).integral * control_s *
+                         static_cast<float>(kCodesPerDuty) / counts_per_rev;
+      return method == Method::position && 2 * gain < static_cast<float>(kIntegralGain.min);
+    };
+    int64_t ms = least_ms;
+    while (ms < 8 * least_ms && is_too_short(ms)) {
+      ++ms;
+    }
+    control_s = static_cast<float>(setup.derive(kControlPeriod, static_cast<double>(ms) / 1000));
   }
 
   void derive_gains(Setup& setup) {
