@@ -210,26 +210,27 @@ struct LateLine {
   pa_output_status status{};
   pa_setpoint setpoint{};
 
-  pa_shared_line_v1 host_end{sizeof(host_end),
-                             this,
-                             [](void*, const pa_serial_format*, uint32_t, uint32_t) { return 1U; },
-                             [](void*) { return 1U; },
-                             [](void*) {},
-                             [](void* self, const uint8_t* bytes, uint32_t count) {
-                               auto& line = instance<LateLine>(self);
-                               // On two wires it hears itself.
-                               line.post(line.inward, {bytes, count}, line.now_ns);
-                               line.post(line.outward, {bytes, count}, line.now_ns + kPeriodNs);
-                               return count;
-                             },
-                             [](void* self, uint8_t* bytes, uint32_t capacity) {
-                               auto& line = instance<LateLine>(self);
-                               uint32_t count = 0;
-                               while (count < capacity && line.take(line.inward, bytes[count])) {
-                                 ++count;
-                               }
-                               return count;
-                             }};
+  pa_shared_line_v1 host_end{
+      sizeof(host_end),
+      this,
+      [](void*, const pa_serial_format*, uint32_t, uint32_t) -> uint32_t { return 1; },
+      [](void*) -> uint32_t { return 1; },
+      [](void*) {},
+      [](void* self, const uint8_t* bytes, uint32_t count) {
+        auto& line = instance<LateLine>(self);
+        // On two wires it hears itself.
+        line.post(line.inward, {bytes, count}, line.now_ns);
+        line.post(line.outward, {bytes, count}, line.now_ns + kPeriodNs);
+        return count;
+      },
+      [](void* self, uint8_t* bytes, uint32_t capacity) {
+        auto& line = instance<LateLine>(self);
+        uint32_t count = 0;
+        while (count < capacity && line.take(line.inward, bytes[count])) {
+          ++count;
+        }
+        return count;
+      }};
   pa_serial_wire_v1 device_end{
       sizeof(device_end), this, [](void*, const pa_serial_format*) {},
       [](void* self, pa_timed_byte* byte) -> uint32_t {
@@ -243,7 +244,7 @@ struct LateLine {
       }};
   pa_shaft_v1 shaft{sizeof(shaft), this,
                     [](void* self, int64_t) { return instance<LateLine>(self).turns; },
-                    [](void*) { return 1U; }};
+                    [](void*) -> uint32_t { return 1; }};
   pa_dc_motor_v1 motor{sizeof(motor), this,
                        [](void* self, double share) { instance<LateLine>(self).duty = share; },
                        [](void* self) { instance<LateLine>(self).duty = 0; },

@@ -9,7 +9,7 @@ namespace {
 constexpr std::array kTypeEMethods{"duty", "current", "velocity", "position"};
 // A count is 0.0005 turn. The axis settles within one and a half, and the shaft may be anywhere in
 // one.
-constexpr double kLandingTurns = 0.00125;
+constexpr double kTypeELandingTurns = 0.00125;
 
 std::string type_e_file(size_t count = 1) {
   std::string text = "format = 1\nmachine.period = \"1 ms\"\n";
@@ -40,7 +40,7 @@ std::string drive_key(const std::string& key, const std::string& value) {
 }
 
 // One axis that is homed on a switch at -0.5.
-Overrides with_home(Overrides overrides = {}) {
+Overrides with_home_switch(Overrides overrides = {}) {
   overrides.emplace_back(
       "axis.a.homing={plugin='switch', input='home', velocity=-4, offset=-0.5, max_travel=50}");
   overrides.emplace_back("sim.a.switches.home={below=-0.5}");
@@ -56,7 +56,7 @@ double go_there_and_back(Rig& rig) {
   });
   for (const double target : {10.3, -0.7, -0.69}) {
     rig.run(fmt::format("move a={}\nwait 0.2 s", target));
-    CHECK(rig["sim.a.position"] == Near{target, kLandingTurns});
+    CHECK(rig["sim.a.position"] == Near{target, kTypeELandingTurns});
   }
   CHECK(rig["sim.a.drive.rejected"] == 0);
   return *worst;
@@ -72,12 +72,12 @@ double ask_drive(Rig& rig, const std::string& request, int index = 0, double val
   return rig["a.drive.answer"];
 }
 
-void check_recovery(Rig& rig) {
+void check_drive_recovers(Rig& rig) {
   rig.pass(0.3);
   rig.run("reset a");
   const double stood = rig["sim.a.position"];
   rig.run("enable a\nwait 0.1 s");
-  CHECK(rig["sim.a.position"] == Near{stood, kLandingTurns});
+  CHECK(rig["sim.a.position"] == Near{stood, kTypeELandingTurns});
   rig.run("home a\nmove a=1\nexpect sim.a.position 1 within 0.01");
 }
 
@@ -134,7 +134,7 @@ TEST_CASE("a type-E that answers no control command runs blind, and never jumps"
   const double pushed = rig["sim.a.position"];
   REQUIRE(pushed > 3.1);
   rig.run("enable a\nwait 0.3 s");
-  CHECK(rig["sim.a.position"] == Near{pushed, kLandingTurns});
+  CHECK(rig["sim.a.position"] == Near{pushed, kTypeELandingTurns});
   rig.run("move a=5\nwait 1 s\nset sim.a.drive.power_cycle true\ntry wait 0.3 s");
   CHECK(rig.faults() == Has{"a restart cannot be ruled out"});
   CHECK(rig["sim.a.position"] == Near{pushed + 2, 0.003});
@@ -171,9 +171,9 @@ TEST_CASE("drives share a line or a bus, and one that is absent or falls silent 
     }
     Rig rig(type_e_file(3), overrides);
     rig.run("enable all\nmove a=3 b=-2 c=1");
-    CHECK(rig["sim.a.position"] == Near{3, kLandingTurns});
-    CHECK(rig["sim.b.position"] == Near{-2, kLandingTurns});
-    CHECK(rig["sim.c.position"] == Near{1, kLandingTurns});
+    CHECK(rig["sim.a.position"] == Near{3, kTypeELandingTurns});
+    CHECK(rig["sim.b.position"] == Near{-2, kTypeELandingTurns});
+    CHECK(rig["sim.c.position"] == Near{1, kTypeELandingTurns});
 
     rig.run(
         "set a.limits.velocity 5\nstart a=30 b=10 c=20\nwait 0.5 s\nset sim.b.drive.silent "
@@ -192,11 +192,12 @@ TEST_CASE("drives share a line or a bus, and one that is absent or falls silent 
 }
 
 TEST_CASE("a type-E may miss three exchanges, and the fourth is a fault") {
-  for (const auto& [method, reply] :
-       {std::pair{"duty", "echo"}, {"current", "get"}, {"velocity", "get"}, {"position", "echo"}}) {
+  for (const std::string method : kTypeEMethods) {
+    const std::string reply = method == "current" || method == "velocity" ? "get" : "echo";
     for (const std::string damage : {"lose_frames", "corrupt_frames"}) {
-      INFO(std::string(method), " ", damage);
-      Rig rig(type_e_file(), with_home({drive_key("method", method), drive_key("reply", reply)}));
+      INFO(method, " ", damage);
+      Rig rig(type_e_file(),
+              with_home_switch({drive_key("method", method), drive_key("reply", reply)}));
       rig.run("enable a\nhome a\njog a=2\nwait 0.3 s");
       const auto missed = [&rig] {
         return rig["a.drive.timeouts"] + rig["a.drive.damaged_replies"];
@@ -210,7 +211,7 @@ TEST_CASE("a type-E may miss three exchanges, and the fourth is a fault") {
       rig.run("set sim.a.drive." + damage +
               " 4\ntry wait 0.3 s\nexpect sim.a.drive.control_state 2");
       CHECK(rig.faults() == Has{"drive 1 missed 4 exchanges"});
-      check_recovery(rig);
+      check_drive_recovers(rig);
     }
   }
 }
@@ -227,12 +228,12 @@ TEST_CASE("periodic replies on two wires fall back into step after damage") {
 }
 
 TEST_CASE("a type-E that ran on while its cable was cut is stopped once it can hear") {
-  Rig rig(type_e_file(), with_home({drive_key("method", "velocity")}));
+  Rig rig(type_e_file(), with_home_switch({drive_key("method", "velocity")}));
   rig.run("enable a\nhome a\njog a=5\nwait 0.3 s\nset sim.a.cable_cut true\ntry wait 1 s");
   CHECK(rig["sim.a.velocity"] > 4);
   CHECK(rig["a.homed"] == 0);
   rig.run("set sim.a.cable_cut false\nwait 0.2 s\nexpect sim.a.velocity 0");
-  check_recovery(rig);
+  check_drive_recovers(rig);
 }
 
 TEST_CASE("noise both ways is counted, and changes neither a type-E's place nor its settings") {
@@ -244,7 +245,7 @@ TEST_CASE("noise both ways is counted, and changes neither a type-E's place nor 
         "ms");
   }
   rig.run("wait a\nwait 0.3 s\nexpect sim.a.drive.flash_writes 1");
-  CHECK(rig["sim.a.position"] == Near{20, kLandingTurns});
+  CHECK(rig["sim.a.position"] == Near{20, kTypeELandingTurns});
   CHECK(rig["a.drive.noise_bytes"] >= 100);
   rig.run(
       "set sim.a.drive.inject_error 38\nwait 0.1 s\nexpect a.drive.drive_line_errors 1\nexpect "
@@ -258,15 +259,16 @@ TEST_CASE("each error of a type-E is a fault with its own words, whether it is s
              {"encoder_failed true", "counter overflowed (B4h)"},
              {"inject_error 17", "did not keep what was written (11h)"},
              {"inject_error 119", "unlisted error 119"}}) {
-      INFO(error_reply, " ", cause);
-      Rig rig(type_e_file(), with_home({drive_key("error_reply", error_reply)}));
+      const std::string which = fmt::format("{}, {}", error_reply, cause);
+      CAPTURE(which);
+      Rig rig(type_e_file(), with_home_switch({drive_key("error_reply", error_reply)}));
       rig.run("enable a\nhome a\njog a=5\nwait 0.2 s\nset sim.a.drive." + cause +
               "\ntry wait 0.1 s");
       CHECK(rig.faults() == Has{words});
       CHECK(rig["sim.a.drive.control_state"] != 3);
       CHECK(rig["a.homed"] == (cause == "encoder_failed true" ? 0 : 1));
       rig.run("set sim.a.drive.temperature 25\nset sim.a.drive.encoder_failed false\nwait 2 s");
-      check_recovery(rig);
+      check_drive_recovers(rig);
     }
   }
 }
@@ -276,25 +278,25 @@ TEST_CASE(
   for (const std::string reply : {"echo", "get", "periodic"}) {
     for (size_t delay = 0; delay < 7; ++delay) {
       INFO(reply, " ", delay);
-      Rig rig(type_e_file(), with_home({drive_key("reply", reply)}));
+      Rig rig(type_e_file(), with_home_switch({drive_key("reply", reply)}));
       rig.run(delay < 6 ? "enable a\nhome a\nmove a=2"
                         : "enable a\nhome a\nmove a=2\ndisable a\nwait 0.1 s");
       rig.cycle(delay);
       const Extent& shaft = rig.watch("sim.a.position");
       rig.run("set sim.a.drive.power_cycle true\ntry wait 0.2 s\nexpect a.homed false");
       CHECK(rig.faults() == Has{"drive 1 has restarted"});
-      CHECK(shaft.high - shaft.low < kLandingTurns);
-      check_recovery(rig);
+      CHECK(shaft.high - shaft.low < kTypeELandingTurns);
+      check_drive_recovers(rig);
     }
   }
 }
 
 TEST_CASE("a type-E that is left disabled cannot show a restart, so any silence unhomes its axis") {
-  Rig rig(type_e_file(), with_home({drive_key("off_state", "disable")}));
+  Rig rig(type_e_file(), with_home_switch({drive_key("off_state", "disable")}));
   rig.run("enable a\nhome a\nmove a=2\ndisable a\nwait 0.2 s\nexpect sim.a.drive.control_state 0");
   rig.run(
       "expect a.homed true\nset sim.a.drive.power_cycle true\nwait 0.2 s\nexpect a.homed false");
-  check_recovery(rig);
+  check_drive_recovers(rig);
 }
 
 TEST_CASE("a restart is noticed even if it is over before the drive's next turn on the line") {
@@ -347,7 +349,7 @@ TEST_CASE("a type-E tells of itself while it holds a load") {
 }
 
 TEST_CASE("a type-E is serviced while its axis is off") {
-  Rig rig(type_e_file(), with_home());
+  Rig rig(type_e_file(), with_home_switch());
   rig.run("enable a\nhome a\nmove a=1\ndisable a");
   for (const auto& [request, state] :
        {std::pair{"stop_disable", 0}, {"stop_free", 1}, {"stop_brake", 2}}) {
@@ -374,7 +376,7 @@ TEST_CASE("a type-E is serviced while its axis is off") {
   rig.run(
       "expect sim.a.drive.mode 3\nexpect a.homed false\nexpect a.drive.counter 0\nexpect "
       "a.drive.request none");
-  check_recovery(rig);
+  check_drive_recovers(rig);
 
   rig.run(
       "disable a\nwait 0.1 s\nset sim.a.drive.silent true\nset a.drive.request echo\ntry wait 1 "
