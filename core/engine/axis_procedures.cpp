@@ -114,10 +114,11 @@ void Axis::start_homing_procedure() {
   homing_procedure_.call<&pa_procedure_v1::step>(&now, &next);
   // A gantry moves as one, whichever side is being homed.
   Motion& mover = follows_ ? twin_->motion_ : motion_;
-  const bool searches = next.action == PA_ACTION_SEARCH && output_ && output_->searches();
+  const bool searches = (next.action == PA_ACTION_SEARCH || next.action == PA_ACTION_LATCH) &&
+                        output_ && output_->searches();
   if ((next.action == PA_ACTION_MOVE || searches) && next.speed > 0 && mode_ == Mode::on) {
     if (output_) {
-      output_->seeks_origin = searches;
+      output_->search = searches ? next.action : 0;
     }
     expected_switches_ = next.expected_switches;
     if (servo_) {
@@ -149,7 +150,7 @@ void Axis::start_homing_procedure() {
 void Axis::end_homing() {
   homing_ = Homing::no;
   if (output_) {
-    output_->seeks_origin = false;
+    output_->search = 0;
   }
   expected_switches_ = 0;
   homing_torque_nm_ = static_cast<float>(kInfinity);

@@ -47,8 +47,9 @@ class ExternalOutput {
   }
 
   void move(Position target, const pa_motion_limits& limits) {
-    if (seeks_origin) {
-      searcher_.call<&pa_origin_search_v1::search>(distance(offset_, target), &limits);
+    if (search != 0) {
+      searcher_.call<&pa_origin_search_v1::search>(distance(offset_, target), &limits,
+                                                   search == PA_ACTION_LATCH ? 1U : 0U);
     } else {
       plugin_.call<&pa_output_v1::move>(distance(offset_, target), &limits);
     }
@@ -57,7 +58,7 @@ class ExternalOutput {
 
   void stop(double deceleration) { plugin_.call<&pa_output_v1::stop>(deceleration); }
 
-  bool seeks_origin = false;  // Its moves are searches.
+  uint32_t search = 0;  // While its moves are searches, their PA_ACTION.
 
  private:
   Bound<pa_output_v1> plugin_;

@@ -212,7 +212,7 @@ void Motion::adopt() {
       !positioner_->has(PA_OUTPUT_MEASURES) &&
       std::abs(to_turns(distance(setpoint_.position, end_))) * positioner_->info().steps_per_rev >
           0.75;
-  if (is_short || line_.adopted || positioner_->seeks_origin) {
+  if (is_short || line_.adopted || positioner_->search != 0) {
     end_ = setpoint_.position;
   }
   finish();

@@ -152,22 +152,33 @@ TEST_CASE("a ramp takes the time that the limits and its shape give") {
   }
 }
 
-TEST_CASE("homing by both of the chip's searches, with and without the index") {
+TEST_CASE("homing by both of the chip's searches ends on one edge, from on or off the switch") {
+  struct Search {
+    std::string velocity, start, far_edge;
+    bool with_index;
+  };
   for (const std::string& mode : kModes) {
-    for (const auto& [velocity, index] : {std::pair{"-2", false}, {"-30", false}, {"-2", true}}) {
+    for (const Search& search : std::vector<Search>{{"-1", "5", "-20", false},
+                                                    {"-30", "12.3", "-20", false},
+                                                    {"-30", "12.3", "0.7", false},
+                                                    {"-30", "-2.5", "-20", false},
+                                                    {"-2", "12.3", "-0.5", true}}) {
       CAPTURE(mode);
-      CAPTURE(velocity);
+      CAPTURE(search.velocity);
+      CAPTURE(search.far_edge);
       Rig rig(chip_file(mode),
-              with_origin(velocity,
-                          {fmt::format("axis.c0.pulse.search_index={}", index),
-                           "axis.c0.limits.start_velocity=2", "sim.c0.switches.home.above=-0.5"}));
+              with_origin(search.velocity,
+                          {fmt::format("axis.c0.pulse.search_index={}", search.with_index),
+                           "sim.c0.start=" + search.start,
+                           "sim.c0.switches.home.above=" + search.far_edge}));
       rig.run("enable c0\nhome c0\nexpect c0.pulse.ending origin\nexpect c0.position 0");
-      // The fast search comes back from the far side of the switch.
-      CHECK(rig["sim.c0.position"] ==
-            Near{index ? 0.04 : (velocity == std::string("-2") ? 1.0 : 0.25),
-                 index ? 0.05 : (velocity == std::string("-2") ? 0.01 : 0.76)});
+      // The index is low for the first hundredth of a turn.
+      CHECK(rig["sim.c0.position"] == Near{search.with_index ? 0.08 : 1, 0.01});
       check_clean(rig);
     }
+    Rig stuck(chip_file(mode), with_origin("-30", {"sim.c0.switches.home.stuck=on"}));
+    stuck.run("enable c0\ntry home c0");
+    CHECK(stuck.faults() == Has{"switch stays on"});
     Rig lost(chip_file(mode), with_origin("30", {"axis.c0.homing.max_travel=20"}));
     lost.run("enable c0\ntry home c0\nexpect c0.fault homing\nexpect sim.c0.position 34 within 2");
   }
@@ -234,7 +245,7 @@ TEST_CASE("the chip's pins, counters and watches are reachable") {
     } else {
       const double stages = read(rig, "read_table", "option=0");
       CHECK(stages > 50);
-      CHECK(rig["c0.pulse.reply_2"] == 999);
+      CHECK(rig["c0.pulse.reply_2"] == 1000);
       CHECK(read(rig, "read_table", "option=1") == Near{400, 5});
       CHECK(rig["c0.pulse.reply_3"] > 2);
     }
@@ -333,7 +344,7 @@ TEST_CASE("each failure of the chip is a named fault, and it recovers after rese
                   {"sim.c0.start=2", "sim.inputs.far={}", "sim.c0.pulse.forward_limit=far",
                    "sim.inputs.end.on=true", "sim.c0.pulse.end=end", "axis.c0.pulse.await_end=true",
                    "sim.c0.pulse.encoder_counts_per_rev=3200", "axis.c0.pulse.encoder_window=60"}));
-      rig.run("enable c0\nhome c0\nstart c0=10\nwait 0.4 s\nset " + failure.cause +
+      rig.run("enable c0\nhome c0\nstart c0=30\nwait 0.4 s\nset " + failure.cause +
               "\ntry wait c0");
       CHECK(rig.faults() == Has{failure.explanation});
       rig.run(
@@ -446,6 +457,15 @@ TEST_CASE("F29: an absent chip is named at start-up, and a silent one faults on 
   rig.run(
       "expect machine.fault amplifier\nexpect machine.faulted_axis c1\nmove c2=1\nexpect "
       "sim.c2.steps 400");
+}
+
+TEST_CASE("the shipped cell runs one script on a servo, a stepper, a PPMC-312 and a type-E") {
+  for (const std::string& mode : kModes) {
+    Rig rig(file_text(SOURCE_DIRECTORY "/configs/devices.toml"), {"axis.table.pulse.mode=" + mode});
+    rig.run(file_text(SOURCE_DIRECTORY "/configs/devices.job"));
+    CHECK(rig["sim.table.pulse.rejected"] + rig["sim.pump.drive.rejected"] == 0);
+    CHECK(rig["sim.x.hard_stop_hits"] + rig["sim.z.lost_steps"] + rig["sim.table.lost_steps"] == 0);
+  }
 }
 
 TEST_CASE("the machine does not end before the chip has stopped and let go") {

@@ -254,8 +254,7 @@ TEST_CASE("both origin searches end on the switch's edge, or on the index") {
       Rig rig(
           stepper_file(),
           ramped({"sim.a0.start=12.3", "sim.a0.switches.origin.below=6",
-                  "axis.a0.encoder={plugin='incremental', port='enc', counts_per_rev=4000, "
-                  "index=true}",
+                  "axis.a0.encoder={plugin='incremental', port='enc', counts_per_rev=4000}",
                   fmt::format(
                       "axis.a0.homing={{plugin='switch', input='origin', velocity={}, index={}}}",
                       velocity, with_index)}));

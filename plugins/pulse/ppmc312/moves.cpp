@@ -68,6 +68,14 @@ void Ppmc312::move(Position target, const Limits& limits) {
   goal_ = {pulses, limits.velocity * steps_per_rev_, false};
 }
 
+void Ppmc312::search(Position bound, const Limits& limits, bool latches) {
+  move(bound, limits);
+  if (goal_) {
+    goal_->is_search = true;
+    goal_->speed = latches ? std::min(wish_.start, wish_.stop) : goal_->speed;
+  }
+}
+
 // The chip has one way to brake. Anything harder than the limits is a stop at once.
 void Ppmc312::stop(double deceleration) {
   goal_.reset();

@@ -60,12 +60,9 @@ void Ppmc312::publish(Setup& setup) {
 
 const void* Ppmc312::extension(std::string_view id) {
   static constexpr pa_origin_search_v1 kSearch{
-      sizeof(pa_origin_search_v1), [](void* self, Position bound, const Limits* limits) {
-        auto& chip = instance<Ppmc312>(self);
-        chip.move(bound, *limits);
-        if (chip.goal_) {
-          chip.goal_->is_search = true;
-        }
+      sizeof(pa_origin_search_v1),
+      [](void* self, Position bound, const Limits* limits, uint32_t latches) {
+        instance<Ppmc312>(self).search(bound, *limits, latches != 0);
       }};
   if (id == PA_ORIGIN_SEARCH) {
     return &kSearch;

@@ -84,6 +84,7 @@ class Ppmc312 : public Pulse {
   // moves.cpp
   void design_first_table(Setup& setup);
   [[nodiscard]] Speeds wish_for(const Limits& limits) const;
+  void search(Position bound, const Limits& limits, bool latches);
   [[nodiscard]] Command leg_toward_goal() const;
   void begin_run(const Command& command);
   void take_run_answer(const Answer& answer);

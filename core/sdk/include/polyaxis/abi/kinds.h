@@ -296,8 +296,9 @@ typedef struct pa_output_v1 {
 // An extension of a positioning output that has a home switch of its own.
 typedef struct pa_origin_search_v1 {
   uint32_t struct_size;
-  // Like `move`, but it ends on the origin if that comes before `bound`.
-  void (*search)(void* self, pa_position bound, const pa_motion_limits* limits);
+  // Like `move`, but it ends on the origin if that comes before `bound`, and at once if it begins
+  // there. One that `latches` goes no faster than it can stop dead from.
+  void (*search)(void* self, pa_position bound, const pa_motion_limits* limits, uint32_t latches);
 } pa_origin_search_v1;
 
 // --- Procedure
@@ -346,6 +347,7 @@ enum {
   PA_ACTION_ASSUME = 7,  // Concurrent phasing: commutate with `angle` as the offset for now.
   PA_ACTION_SET = 8,     // Phasing: set the axis's `setting` to `value`, with no current.
   PA_ACTION_SEARCH = 9,  // Homing: as a move, which the output ends on its own origin.
+  PA_ACTION_LATCH = 10,  // The same, slowly enough to end on that origin's edge.
 };
 
 typedef struct pa_procedure_action {
