@@ -157,12 +157,12 @@ void Axis::drive_output() {
   }
 }
 
-void Axis::return_to_position_mode(Braking braking) {
+[[gnu::noinline]] void Axis::leave_mode_or_gear(Braking braking) {
   if (direct_.active()) {
     servo_->hand_over();
     direct_.end();
     catch_at_speed(braking);
-  } else if (gear_ != nullptr) {
+  } else {
     gear_->release(braking);
   }
 }

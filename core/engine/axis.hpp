@@ -182,7 +182,12 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void follow_positioner();
   void report_unsettled(float error_turns);
   void continue_direct();
-  void return_to_position_mode(Braking braking);
+  void return_to_position_mode(Braking braking) {
+    if (direct_.active() || gear_ != nullptr) [[unlikely]] {
+      leave_mode_or_gear(braking);
+    }
+  }
+  void leave_mode_or_gear(Braking braking);
   void catch_at_speed(Braking braking);
   void settle();
   void set_homed(bool homed);

@@ -275,7 +275,9 @@ void Axis::run(ControlMode mode, double value, const Client& client) {
 }
 
 void Axis::stop(Braking braking) {
-  end_homing();
+  if (homing()) [[unlikely]] {
+    end_homing();
+  }
   runner_ = nullptr;
   if (mode_ == Mode::on) {
     return_to_position_mode(braking);

@@ -44,12 +44,18 @@ bool has_succeeded(uint32_t verb, const Axis& axis, double value) {
 
 // A command for one side of a gantry is for both, except that only the first is told where to go. A
 // geared pair shares its enable; and in gear it stops by its leader, which keeps the ratio.
-std::span<Axis* const> Executor::sides_of(uint32_t verb, Axis& axis) const {
-  size_t count = 0;
-  sides_[count++] = &axis;
-  if (starts_motion(verb) || (axis.twin() == nullptr && gears.empty())) [[likely]] {
-    return sides_.first(count);
+[[gnu::always_inline]] inline std::span<Axis* const> Executor::sides_of(uint32_t verb,
+                                                                        Axis& axis) const {
+  sides_[0] = &axis;
+  if ((axis.twin() == nullptr && gears.empty()) || starts_motion(verb)) [[likely]] {
+    return sides_.first(1);
   }
+  return coupled_sides_of(verb, axis);
+}
+
+[[gnu::noinline]] std::span<Axis* const> Executor::coupled_sides_of(uint32_t verb,
+                                                                    Axis& axis) const {
+  size_t count = 1;
   const Gear* const own = axis.gear();
   if (own != nullptr && is_stop(verb) && own->engaged() && !own->leader().bare()) {
     sides_[0] = &own->leader();

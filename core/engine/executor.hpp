@@ -55,6 +55,7 @@ class Executor {
  private:
   // Valid until the next call.
   std::span<Axis* const> sides_of(uint32_t verb, Axis& axis) const;
+  std::span<Axis* const> coupled_sides_of(uint32_t verb, Axis& axis) const;
   Refusal check_axes(const pa_command& command, uint32_t& blamed);
   Refusal serve(const pa_command& command, pa_reply& reply);
   Refusal add_point(std::span<const pa_operand> operands, pa_reply& reply);

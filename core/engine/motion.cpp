@@ -105,6 +105,9 @@ void Motion::stop(Braking braking) {
   cancel_queued();
   if (driven_) {
     leader_->brake(braking);
+  } else if (positioner_ != nullptr && positioner_->busy()) [[unlikely]] {
+    adopt();
+    brake(braking);
   }
 }
 

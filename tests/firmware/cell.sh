@@ -71,11 +71,12 @@ expect x.state disabled
 JOB
 cmp damaged state/parameters.1
 
-# Other wiring, a brake, the index, and the step output at its top rate.
+# Other wiring, a brake, the index, and CW/CCW pulses from a start speed to the top rate.
 others=(--set 'rzt1.pwm1_pins="PB0:0x02 PB1:0x02 PB2:0x02 PB3:0x02 PB4:0x02 PB5:0x02 PB6:0x08"'
   --set rzt1.gates_active_high=false --set rzt1.current_per_count=-0.02 --set rzt1.pwm1_first_channel=5
   --set machine.period=100us --set axis.y.homing.index=true --set sim.y.switches.y_home.below=2
   --set sim.y.start=5 --set axis.z.pulse.steps_per_rev=12800 --set axis.z.limits.velocity=62
+  --set axis.z.pulse.waveform=cw_ccw --set axis.z.trajectory.plugin=ramp --set axis.z.limits.start_velocity=2
   --set axis.x.brake.output=brake --set 'rzt1.outputs.brake={pin="PG3", active_low=true}')
 quietly "$polyaxis" gen "$machine" -o . --build "${others[@]}"
 quietly "$emulator" "$machine" firmware.bin "${others[@]}" --script - <<'JOB'
@@ -87,5 +88,7 @@ move x=50 y=20 z=30
 expect sim.x.position 50 within 0.005
 expect sim.y.position 30 within 0.005
 expect sim.z.position 30 within 0.005
+move z=15
+expect sim.z.position 15 within 0.005
 expect sim.z.timing_violations 0
 JOB

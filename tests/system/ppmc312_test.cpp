@@ -300,6 +300,7 @@ TEST_CASE("an endless run of the chip's own obeys stop and the soft limits") {
     CAPTURE(mode);
     Rig rig(chip_file(mode));
     rig.run("enable c0");
+    rig.run("set c0.pulse.request run\nstop c0\nwait 1 s\nexpect sim.c0.position 0 within 0.1");
     read(rig, "run");
     rig.run("wait 0.2 s\nwait c0\nexpect sim.c0.position 96 within 4");
     read(rig, "run_constant", "pulses=-1, speed=3");

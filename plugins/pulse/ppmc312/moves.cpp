@@ -79,6 +79,9 @@ void Ppmc312::search(Position bound, const Limits& limits, bool latches) {
 // The chip has one way to brake. Anything harder than the limits is a stop at once.
 void Ppmc312::stop(double deceleration) {
   goal_.reset();
+  if (desk_.starts_now()) {
+    withdraw_request(Result::wrong_state);
+  }
   const bool is_hard =
       deceleration * steps_per_rev_ > 1.001 * std::max(wish_.acceleration, wish_.deceleration);
   if (const Op op = is_hard ? Op::stop_at_once : Op::stop; run_ && op > stop_) {

@@ -84,7 +84,7 @@ Ppmc312::Status Ppmc312::read() {
   on_ = on_ || (enabled_ && excitation_ == Excitation::on && waking_cycles_ == 0 && chores_ == 0 &&
                 quiet_cycles_ == 0 && fault_.text == nullptr);
 
-  const uint32_t state = goal_ || run_ ? PA_OUTPUT_BUSY : PA_OUTPUT_READY;
+  const uint32_t state = goal_ || run_ || desk_.starts_now() ? PA_OUTPUT_BUSY : PA_OUTPUT_READY;
   // A ramp that was rounded takes longer than the engine reckons.
   const double braking_s =
       table_.braking_s() - (table_.speeds.top - table_.speeds.stop) / wish_.deceleration;
@@ -114,10 +114,7 @@ void Ppmc312::set_enabled(bool enabled) {
     return;
   }
   stop(kInfinity);
-  // A request that waits must not start anything now.
-  if (desk_.busy() && (link_.idle() || sender_ != Sender::user)) {
-    desk_.end({Result::wrong_state});
-  }
+  withdraw_request(Result::wrong_state);
 }
 
 void Ppmc312::reset() {
@@ -343,8 +340,15 @@ void Ppmc312::fail(const Reason& reason) {
   fault_ = fault_.text == nullptr ? reason : fault_;
   starting_ = false;
   goal_.reset();
-  if (desk_.busy() && link_.is_lost()) {
-    desk_.end({Result::unanswered});
+  if (link_.is_lost() || setbacks_ > kMostSetbacks) {
+    withdraw_request(Result::unanswered);
+  }
+}
+
+// Unless it is already on its way.
+void Ppmc312::withdraw_request(Result result) {
+  if (desk_.busy() && (link_.idle() || sender_ != Sender::user)) {
+    desk_.end({result});
   }
 }
 

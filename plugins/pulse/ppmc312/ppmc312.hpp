@@ -78,6 +78,7 @@ class Ppmc312 : public Pulse {
   void finish_chore(Chore chore) { chores_ &= static_cast<uint8_t>(~chore); }
   void fail(const Reason& reason);
   void fail_for_silence();
+  void withdraw_request(Result result);
   [[nodiscard]] uint32_t flags();
   [[nodiscard]] uint32_t cycles(double time_s) const { return cycles_in(time_s, period_s_); }
 

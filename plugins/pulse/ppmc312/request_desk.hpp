@@ -63,6 +63,9 @@ class RequestDesk {
   }
 
   [[nodiscard]] bool busy() const { return pending_.op != Op::none; }
+  [[nodiscard]] bool starts_now() const {
+    return starts_pulses(pending_.op) && pending_.trigger == Trigger::now;
+  }
   [[nodiscard]] Command pending(const RampTable& table) const {
     Command command = pending_;
     const bool means_top = pending_speed_ == 0;
