@@ -25,12 +25,12 @@ void MonotonicClock::sleep_until(int64_t time_ns) {
 int64_t Pacer::wait() {
   due_ns_ += interval_ns_;
   clock_.sleep_until(due_ns_);
-  const int64_t late_ns = clock_.now_ns() - due_ns_;
-  if (late_ns < interval_ns_) {
+  latency_ns_ = clock_.now_ns() - due_ns_;
+  if (latency_ns_ < interval_ns_) {
     return 0;
   }
-  due_ns_ += late_ns;
-  return late_ns;
+  due_ns_ += latency_ns_;
+  return latency_ns_;
 }
 
 }  // namespace polyaxis

@@ -38,12 +38,15 @@ class Pacer {
   // Sleeps until the next beat. Returns how late it was if it missed a whole interval, else 0.
   // Missed beats are not made up: a burst of cycles would be a jump in speed.
   int64_t wait();
+  // How late the last beat was, however little.
+  [[nodiscard]] int64_t latency_ns() const { return latency_ns_; }
 
  private:
   Clock& clock_;
   uint32_t cycles_per_beat_;
   int64_t interval_ns_;
   int64_t due_ns_;
+  int64_t latency_ns_ = 0;
 };
 
 }  // namespace polyaxis

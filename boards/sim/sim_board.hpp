@@ -18,7 +18,9 @@ namespace polyaxis::sim {
 class SimBoard final : public Board {
  public:
   [[nodiscard]] const char* name() const override { return "sim"; }
-  [[nodiscard]] bool keeps_own_time() const override { return true; }
+  [[nodiscard]] double overrun_limit_s(uint32_t /*period_ns*/) const override {
+    return kNotANumber;
+  }
   void set_up(SetupContext& context, std::span<const AxisTables> axes) override;
   const void* open_port(const PortRequest& request, internal::TextWriter& problem) override;
   void begin_cycle() override;

@@ -24,8 +24,9 @@ class Board {
   // What `machine.board` calls it.
   [[nodiscard]] virtual const char* name() const = 0;
 
-  // Whether time stands still while a cycle is late.
-  [[nodiscard]] virtual bool keeps_own_time() const { return false; }
+  // The default of `machine.overrun_limit`, asked once all ports are open. NaN if time stands still
+  // while a cycle is late.
+  [[nodiscard]] virtual double overrun_limit_s(uint32_t /*period_ns*/) const { return 0; }
 
   // Reads the board's own tables, which lie under its name. The axes' tables have been read,
   // perhaps with problems; no port has been opened yet.

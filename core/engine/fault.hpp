@@ -43,6 +43,7 @@ enum class Fault : uint8_t {
   overrun,
   coupling,
   path,
+  port,
 };
 
 inline constexpr size_t kInterlockCount = static_cast<size_t>(Fault::emergency_stop);
@@ -54,7 +55,7 @@ inline constexpr const char* kFaultNames =
     "empty|"
     "runaway|lost_host|emergency_stop|"
     "amplifier|encoder|bad_output|phasing|homing|trajectory|not_settled|enable_timeout|overrun|"
-    "coupling|path";
+    "coupling|path|port";
 
 const char* fault_name(Fault fault);
 

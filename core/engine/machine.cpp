@@ -61,12 +61,18 @@ void Machine::cycle() {
 void Machine::note_overrun(int64_t late_ns) {
   ++overruns_;
   const double late_s = static_cast<double>(late_ns) / 1e9;
+  if (late_s > overrun_limit_s_) {
+    trip_all({Fault::overrun,
+              {"a cycle came {value} s late, over machine.overrun_limit, {limit} s; lighten the "
+               "computer's load or lengthen machine.period",
+               late_s, overrun_limit_s_}});
+  }
+}
+
+void Machine::trip_all(const Trouble& trouble) {
   for (Axis& axis : axes_) {
-    if (late_s > overrun_limit_s_ && !axis.off()) {
-      axis.trip({Fault::overrun,
-                 {"a cycle came {value} s late, over machine.overrun_limit, {limit} s; lighten the "
-                  "computer's load or lengthen machine.period",
-                  late_s, overrun_limit_s_}});
+    if (!axis.off()) {
+      axis.trip(trouble);
     }
   }
 }

@@ -33,6 +33,8 @@ class Machine final : private FaultListener {
   // The cycle's side.
   void cycle();
   void note_overrun(int64_t late_ns);
+  // Every axis that is on.
+  void trip_all(const Trouble& trouble);
 
   // The background's side.
   void poll();

@@ -85,6 +85,8 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   }
   set_up_inputs_and_outputs();
   set_up_fieldbuses();
+  overrun_limit_s_ =
+      table_.derive(kOverrunLimit, context_.board->overrun_limit_s(context_.period_ns));
 
   static constexpr std::array<Computed<Machine>, 2> kSignals{{
       {{.key = "time", .unit = "s", .help = "Counted in cycles since the machine started."},
@@ -202,8 +204,6 @@ void Machine::read_machine_table(std::span<Board* const> boards) {
       context_.source.skip(other->name());
     }
   }
-  overrun_limit_s_ =
-      table.derive(kOverrunLimit, context_.board->keeps_own_time() ? kNotANumber : 0);
   table.publish(context_.dictionary);
 }
 

@@ -30,14 +30,15 @@ inline constexpr Setting kBusVoltage{
     .max = 2000,
     .optional = true,
     .help = "The supply of the bridges. Required with a servo axis."};
-inline constexpr Setting kOverrunLimit{.key = "overrun_limit",
-                                       .unit = "s",
-                                       .min = 0,
-                                       .max = 60,
-                                       .optional = true,
-                                       .help =
-                                           "A cycle this late faults every enabled axis. Default: "
-                                           "any overrun does, except in the simulator."};
+inline constexpr Setting kOverrunLimit{
+    .key = "overrun_limit",
+    .unit = "s",
+    .min = 0,
+    .max = 60,
+    .optional = true,
+    .help =
+        "A cycle this late faults every enabled axis. Default: "
+        "20 ms with real devices on Linux, any overrun in firmware, and none in a simulation."};
 inline constexpr Setting kEmergencyStop{
     .key = "emergency_stop",
     .type = Type::input,

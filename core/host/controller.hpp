@@ -24,6 +24,9 @@ class Controller {
 
   [[nodiscard]] Machine& machine() { return machine_; }
 
+  // Throws BadInput if a board has complained since set-up.
+  void conclude() { file_.conclude(); }
+
   // For a static build.
   [[nodiscard]] const Transcript::Answers& answers() const { return transcript_.answers(); }
   [[nodiscard]] size_t memory_bytes() const { return arena_.used_bytes(); }

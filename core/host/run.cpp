@@ -35,6 +35,7 @@ void Run::record(std::span<const Entry* const> entries, uint32_t divider, Sink& 
 }
 
 void Run::start(Pace pace) {
+  poll_board_ = pace.poll;
   cycle_thread_ =
       std::jthread([&machine = machine_, pace = std::move(pace)](const std::stop_token& stop) {
         while (!stop.stop_requested()) {
@@ -51,6 +52,7 @@ void Run::start(Pace pace) {
 void Run::tick() {
   if (in_real_time()) {
     std::this_thread::sleep_for(kBackgroundPause);
+    poll_board_();
   } else {
     machine_.cycle();
   }

@@ -31,6 +31,7 @@ class Run {
   struct Pace {
     std::function<int64_t()> wait;
     uint32_t cycles_per_beat = 1;
+    std::function<void()> poll = [] {};  // The board's work in the background.
   };
 
   explicit Run(Machine& machine) : machine_(machine), channel_(machine.open_channel()) {}
@@ -68,6 +69,7 @@ class Run {
   MachineChannel channel_;
   std::vector<Recording> recordings_;
   std::vector<FaultRecord> faults_;
+  std::function<void()> poll_board_;
   std::jthread cycle_thread_;
 };
 

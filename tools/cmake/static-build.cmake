@@ -55,8 +55,8 @@ if(POLYAXIS_BOARD STREQUAL "rzt1")
 else()
   find_package(Boost REQUIRED)
   find_package(spdlog REQUIRED)
-  file(GLOB program_sources "${POLYAXIS_SOURCES}/boards/sim/*.cpp" "${POLYAXIS_SOURCES}/boards/linux/*.cpp")
-  foreach(source core/host/bad_input core/host/csv_table core/host/point_file core/host/run core/host/script core/host/text_file
+  file(GLOB program_sources "${POLYAXIS_SOURCES}/boards/sim/*.cpp")
+  foreach(source boards/linux/pacer core/host/bad_input core/host/csv_table core/host/point_file core/host/run core/host/script core/host/text_file
                  tools/polyaxis/interruption tools/static/main)
     list(APPEND program_sources "${POLYAXIS_SOURCES}/${source}.cpp")
   endforeach()

@@ -2,6 +2,7 @@
 
 #include <iostream>
 
+#include "core/host/bad_input.hpp"
 #include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::cli {
@@ -27,6 +28,13 @@ void print_axis(const Machine& machine, const AxisTables& axis) {
       value("limits.following_error"),
       axis.has(schema::homing) ? fmt::format("homing {}", axis.plugins[schema::homing].name())
                                : "no homing");
+}
+
+void print_port(const outside::Binding& binding) {
+  const Table& table = binding.table;
+  std::cout << fmt::format(
+      "port {}: {} {}{}\n", binding.name, binding.key, printable(binding.target),
+      table.given(outside::kLine) ? fmt::format(", line {}", table.integer(outside::kLine)) : "");
 }
 
 void print_step(std::string_view stage, std::string_view name, const PluginSlot& slot,
@@ -112,6 +120,9 @@ ExitStatus check_machine(const Options& options) {
                            count == 1 ? "axis" : "axes", machine.board_name());
   for (const AxisTables& axis : machine.axes()) {
     print_axis(machine, axis);
+  }
+  for (const auto& port : loaded.boards().outside(machine).ports.all()) {
+    print_port(port.binding);
   }
   print_schedule(machine);
   return kDone;

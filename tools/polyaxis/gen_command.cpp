@@ -93,9 +93,13 @@ ExitStatus generate_sources(const Options& options) {
   LoadedMachine loaded(options);
   const std::string board = loaded.machine().board_name();
   const bool is_firmware = board == rzt1::kBoardName;
+  if (const std::string tie = loaded.boards().tie_to_real_time(loaded.machine()); !tie.empty()) {
+    throw BadInput(
+        fmt::format("{}: a static build has no outside ports, and {}", options.machine, tie));
+  }
   Transcript::Answers answers = loaded.controller().answers();
   if (is_firmware) {
-    warn_of_guesses(answers, loaded.rzt1().wiring());
+    warn_of_guesses(answers, loaded.boards().rzt1().wiring());
   } else {
     const pa_plugin_v1* const language =
         loaded.catalog().find(PA_KIND_FIELDBUS, Interpreter::kPluginName);

@@ -42,9 +42,9 @@ PluginCatalog load_plugins(const Options& options) {
 
 std::span<Board* const> LoadedMachine::prepare_boards(const Options& options, bool may_save) {
   if (options.state) {
-    simulator_.keep_parameters_in(state_.emplace(*options.state, may_save).port);
+    boards_.keep_parameters_in(state_.emplace(*options.state, may_save).port);
   }
-  return boards_;
+  return boards_.all();
 }
 
 LoadedMachine::LoadedMachine(const Options& options, bool may_save)
@@ -56,6 +56,8 @@ LoadedMachine::LoadedMachine(const Options& options, bool may_save)
       title_(machine().name() != nullptr
                  ? machine().name()
                  : printable(fs::path(options.machine).filename().string())) {
+  boards_.outside(machine()).ports.refuse_unused();
+  controller_.conclude();
   if (options.script) {
     if (*options.script == "-" && options.machine == "-") {
       throw BadInput(
@@ -64,6 +66,11 @@ LoadedMachine::LoadedMachine(const Options& options, bool may_save)
     script_.emplace(read_text_file(*options.script, "a script", Script::kMaxBytes),
                     origin_of(*options.script), interpreter_);
   }
+}
+
+void LoadedMachine::open_ports() {
+  boards_.outside(machine()).open(machine());
+  controller_.conclude();
 }
 
 const Entry* axis_entry(const Machine& machine, const AxisTables& axis, std::string_view key,

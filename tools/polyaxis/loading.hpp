@@ -3,11 +3,10 @@
 
 #include <array>
 
-#include "boards/rzt1/paper_board.hpp"
-#include "boards/sim/sim_board.hpp"
 #include "core/host/controller.hpp"
 #include "core/host/script.hpp"
 #include "core/host/state_directory.hpp"
+#include "tools/polyaxis/host_boards.hpp"
 #include "tools/polyaxis/options.hpp"
 
 namespace polyaxis::cli {
@@ -22,10 +21,13 @@ class LoadedMachine {
  public:
   explicit LoadedMachine(const Options& options, bool may_save = false);
 
+  // Nothing outside is touched before this. Throws BadInput.
+  void open_ports();
+
   [[nodiscard]] Machine& machine() { return controller_.machine(); }
   [[nodiscard]] const Controller& controller() const { return controller_; }
   [[nodiscard]] const PluginCatalog& catalog() const { return catalog_; }
-  [[nodiscard]] const rzt1::PaperBoard& rzt1() const { return rzt1_; }
+  [[nodiscard]] HostBoards& boards() { return boards_; }
   [[nodiscard]] const Interpreter& interpreter() const { return interpreter_; }
   [[nodiscard]] const std::optional<Script>& script() const { return script_; }
   // The machine's name, or else its file's.
@@ -36,9 +38,7 @@ class LoadedMachine {
 
   PluginCatalog catalog_;
   std::optional<StateDirectory> state_;
-  sim::SimBoard simulator_;
-  rzt1::PaperBoard rzt1_;
-  std::array<Board*, 2> boards_{&simulator_, &rzt1_};
+  HostBoards boards_;
   Controller controller_;
   Interpreter interpreter_;
   std::optional<Script> script_;

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <iostream>
 
-#include "boards/linux/pacer.hpp"
 #include "core/host/bad_input.hpp"
 #include "core/host/trace.hpp"
 #include "polyaxis/internal/units.hpp"
@@ -114,15 +113,20 @@ ExitStatus run_machine(const Options& options) {
                     "simulate the machine with --set machine.board=sim",
                     options.machine));
   }
+  if (const std::string tie = loaded.boards().tie_to_real_time(machine);
+      options.fast && !tie.empty()) {
+    throw BadInput("--fast: real devices keep real time, and " + tie);
+  }
   refuse_overwriting(options);
   const uint32_t divider = trace_divider(options, machine);
+  std::vector<const Entry*> signals = trace_signals(options, machine);
+  const Interruption interruption(machine);
+  loaded.open_ports();
   const std::unique_ptr<Trace> trace =
-      options.trace ? Trace::open(*options.trace, trace_signals(options, machine)) : nullptr;
+      options.trace ? Trace::open(*options.trace, std::move(signals)) : nullptr;
   const std::unique_ptr<Report> report =
       options.report ? std::make_unique<Report>(*options.report, machine) : nullptr;
 
-  const Interruption interruption(machine);
-  MonotonicClock clock;
   Run run(machine);
   if (trace) {
     run.record(trace->signals(), divider, *trace);
@@ -131,8 +135,7 @@ ExitStatus run_machine(const Options& options) {
     run.record(report->signals(), 1, *report);
   }
   if (!options.fast) {
-    Pacer pacer = Pacer::for_simulation(clock, machine.period_ns());
-    run.start({[pacer]() mutable { return pacer.wait(); }, pacer.cycles_per_beat()});
+    run.start(loaded.boards().pace(machine));
   }
 
   bool succeeded = serve(loaded, run);

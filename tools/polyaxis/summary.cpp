@@ -42,6 +42,9 @@ void log_summary(const Machine& machine) {
   if (const double overruns = machine.dictionary().find("machine.overruns")->read(); overruns > 0) {
     spdlog::info("overruns: {}; the computer woke the cycle late that often", overruns);
   }
+  if (const Entry* const worst = machine.dictionary().find("linux.worst_latency")) {
+    spdlog::info("worst latency: {:.0f} us", worst->read() * 1e6);
+  }
 }
 
 }  // namespace polyaxis::cli

@@ -81,6 +81,10 @@ void print_page() {
               "A key that the axis's pulse plugin also has takes that one's value by default.");
   print_table("`[sim.NAME.switches.INPUT]`", {sim::kSwitch});
 
+  std::cout << "\n## Linux and outside ports\n";
+  print_table("`[linux]`", {outside::kScheduling});
+  print_table("`[port.NAME]`, `[linux.port.NAME]` and `[sim.port.NAME]`", {outside::kBinding});
+
   std::cout << "\n## The RZ/T1 board\n";
   print_table("`[rzt1]`, unconfirmed values", {rzt1::kValues},
               "Each default is a working assumption, unless it says where it was seen.");

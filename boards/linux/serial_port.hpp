@@ -1,0 +1,76 @@
+// A byte stream or a shared line, on a serial device or a pseudo-terminal.
+#pragma once
+
+#include <deque>
+
+#include "boards/linux/terminal.hpp"
+#include "core/engine/ring.hpp"
+
+namespace polyaxis::outside {
+
+class SerialPort : public Link {
+ public:
+  SerialPort(const Binding& binding, Arena& arena);
+
+  const void* add_user() override { return &stream_; }
+
+  // The user's side, without its table.
+  bool configure(const pa_serial_format& format);
+  uint32_t write(std::span<const uint8_t> bytes);
+  uint32_t read(std::span<uint8_t> bytes) { return inward_.pop_some(bytes); }
+
+ private:
+  static constexpr size_t kCapacity = 4096;
+  // Stands among the outward bytes where the next of `formats_` takes effect.
+  static constexpr uint16_t kFormatChange = 0x100;
+
+  bool connect() override { return terminal_->connect(format_); }
+  bool exchange(int64_t now_ns) override;
+  void disconnect() override { terminal_->disconnect(); }
+  void discard() override;
+  void release() override { terminal_->release(); }
+  [[nodiscard]] pollfd wakes_on() const override;
+  size_t backlog() override { return outward_.size() + terminal_->unsent(); }
+  void send_queued();
+
+  std::unique_ptr<Terminal> terminal_;
+  Ring<uint8_t> inward_;
+  Ring<uint16_t> outward_;
+  Ring<pa_serial_format> formats_;
+  pa_serial_format format_{115200, PA_PARITY_NONE, 1, 8};
+  pa_byte_stream_v1 stream_;
+};
+
+class SharedSerialPort final : public SerialPort {
+ public:
+  using SerialPort::SerialPort;
+
+  const void* add_user() override;
+  const char* watch() override {
+    ++cycle_;
+    return nullptr;
+  }
+
+ private:
+  struct User {
+    SharedSerialPort& line;
+    size_t index;
+    std::optional<uint32_t> address{};
+    int64_t asked_in_cycle = INT64_MIN;  // In vain.
+    pa_shared_line_v1 port{};
+
+    [[nodiscard]] bool holds() const { return line.is_held_ && line.last_holder_ == index; }
+  };
+
+  bool join(User& user, const pa_serial_format& format, uint32_t address, uint32_t user_count);
+  bool claim(User& user);
+
+  std::deque<User> users_;
+  std::optional<pa_serial_format> agreed_format_;
+  uint32_t user_count_ = 0;
+  int64_t cycle_ = 0;
+  size_t last_holder_ = 0;
+  bool is_held_ = false;
+};
+
+}  // namespace polyaxis::outside
