@@ -48,14 +48,17 @@ polyaxis_add_plugin(unruly fixtures/unruly.cpp)
 set_target_properties(unruly PROPERTIES LIBRARY_OUTPUT_DIRECTORY flawed/unruly)
 add_library(stepping_clock MODULE fixtures/stepping_clock.c)
 
-file(GLOB system_sources CONFIGURE_DEPENDS
-     support/*.cpp boards/*.cpp host/*.cpp system/*.cpp tools/*.cpp)
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+target_link_libraries(test_support PUBLIC test_main polyaxis_cli)
+target_compile_definitions(test_support PUBLIC
+  SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BUILD_DIRECTORY="${PROJECT_BINARY_DIR}")
+
+file(GLOB system_sources CONFIGURE_DEPENDS boards/*.cpp host/*.cpp system/*.cpp tools/*.cpp)
 list(REMOVE_ITEM system_sources ${unit_sources})
 add_executable(system_tests ${system_sources})
 add_dependencies(system_tests polyaxis misbehaving sketches unruly stepping_clock ${flawed_plugins})
-target_link_libraries(system_tests PRIVATE test_main polyaxis_cli polyaxis_allocations)
-target_compile_definitions(system_tests PRIVATE
-  SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BUILD_DIRECTORY="${PROJECT_BINARY_DIR}")
+target_link_libraries(system_tests PRIVATE test_support polyaxis_allocations)
 # The rig's loop runs every simulated cycle.
 set_source_files_properties(support/rig.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
@@ -76,5 +79,6 @@ add_test(NAME reference_frames COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference-fra
 set_tests_properties(reference optimal_durations reference_frames PROPERTIES SKIP_RETURN_CODE 77)
 add_test(NAME new_projects COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/new-projects.sh ${PROJECT_BINARY_DIR})
 
+add_subdirectory(boards/linux)
 add_subdirectory(firmware)
 add_subdirectory(emulator)

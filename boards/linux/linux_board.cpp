@@ -61,11 +61,11 @@ void LinuxBoard::set_up(SetupContext& context, std::span<const AxisTables> /*axe
   }
 }
 
-const void* LinuxBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
+void explain_unbound(const PortRequest& request, internal::TextWriter& problem) {
   const std::string_view type = request.type;
   if (!OutsidePorts::can_bind(type)) {
-    problem << "the linux board has no port of type " << type << "; it has " << kKindsOfPort;
-    return nullptr;
+    problem << "Linux has no port of type " << type << "; it has " << kKindsOfPort;
+    return;
   }
   problem << "the port " << request.name << " is not bound; add [port." << request.name
           << "] with ";
@@ -76,6 +76,10 @@ const void* LinuxBoard::open_port(const PortRequest& request, internal::TextWrit
   } else {
     problem << (type == PA_SPI ? R"(device = "/dev/spidev0.0")" : R"(device = "/dev/ttyUSB0")");
   }
+}
+
+const void* LinuxBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
+  explain_unbound(request, problem);
   return nullptr;
 }
 

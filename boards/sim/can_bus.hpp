@@ -21,6 +21,7 @@ class CanNode {
   ~CanNode() = default;
 
   [[nodiscard]] const pa_can_wire_v1& device_end() const { return device_end_; }
+  [[nodiscard]] uint32_t bit_rate() const { return bit_rate_; }
 
  private:
   friend class CanBus;

@@ -21,6 +21,8 @@ class SerialLink {
   [[nodiscard]] const pa_serial_wire_v1& device_end() const { return device_end_; }
 
   [[nodiscard]] int64_t now_ns() const { return cable_.now_ns; }
+  [[nodiscard]] const pa_serial_format& device_format() const { return inward_.format; }
+  [[nodiscard]] uint32_t room() const { return outward_.bytes.room(); }
 
   // Once a period.
   void pick_up_noise();

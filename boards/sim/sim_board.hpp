@@ -32,6 +32,10 @@ class SimBoard final : public Board {
 
   // The far end of a fieldbus's serial port. Throws if there is none of that name.
   OpenEnd& open_end(const std::string& port) { return open_ends_.at(port); }
+  // The one that the request is for, or null.
+  MountedDevice* device_for(const PortRequest& request) {
+    return axes_[request.axis]->device_for(request);
+  }
 
  private:
   void add_switches(SetupContext& context, const SimAxis& axis);

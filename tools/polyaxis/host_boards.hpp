@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "boards/linux/linux_board.hpp"
 #include "boards/linux/outside_board.hpp"
 #include "boards/linux/pacer.hpp"
 #include "boards/rzt1/paper_board.hpp"

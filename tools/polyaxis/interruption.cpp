@@ -19,8 +19,9 @@ void on_signal(int /*number*/) {
 
 }  // namespace
 
-Interruption::Interruption(Machine& machine) {
-  interrupted_machine = &machine;
+Interruption::Interruption(Machine& machine) : Interruption() { interrupted_machine = &machine; }
+
+Interruption::Interruption() {
   struct sigaction action {};
   action.sa_handler = on_signal;
   action.sa_flags = SA_RESTART;

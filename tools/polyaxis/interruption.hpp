@@ -9,6 +9,7 @@ namespace polyaxis::cli {
 // while the background is stuck on a slow disk or a full pipe.
 class Interruption {
  public:
+  Interruption();
   explicit Interruption(Machine& machine);
   Interruption(const Interruption&) = delete;
   Interruption& operator=(const Interruption&) = delete;

@@ -50,6 +50,12 @@ void declare_options(CLI::App& app, Options& options) {
       ->needs(trace);
   run->add_option("--report", options.report, "Write one page of plots")->type_name("FILE.html");
 
+  CLI::App* const serve =
+      app.add_subcommand("serve", "Serve device models on pseudo-terminals, in real time");
+  serve->add_option("WHAT", options.machine, "A model's name, or a machine file")->required();
+  serve->add_option("--pty", options.pty, "For a model: where its pseudo-terminal shall appear")
+      ->type_name("PATH");
+
   CLI::App* const gen =
       app.add_subcommand("gen", "Emit the sources of a static build: firmware, or a host program");
   add_machine_options(*gen, options);
@@ -85,7 +91,7 @@ void declare_options(CLI::App& app, Options& options) {
   start->add_option("NAME", options.plugin, "The plugin's name")->required();
 
   // Before the subcommand or after it.
-  for (CLI::App* const command : {&app, check, run, gen, plan, plugins, decode}) {
+  for (CLI::App* const command : {&app, check, run, serve, gen, plan, plugins, decode}) {
     const auto repeated = [command](const char* name, std::vector<std::string>& all,
                                     const char* help) {
       return command
@@ -103,7 +109,7 @@ void declare_options(CLI::App& app, Options& options) {
     repeated("--set", options.overrides,
              command == plan || command == plugins || command == decode
                  ? "Give a setting of the plugin"
-                 : "Override or add a key of the machine file")
+                 : "Override or add a key of the machine file, or of a served model")
         ->type_name("KEY=VALUE");
   }
 }
@@ -117,7 +123,8 @@ int parse_and_run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     if (argc > 1 && app.get_subcommands().empty() && error.get_exit_code() != 0) {
       throw BadInput(
-          "polyaxis: no subcommand was given; use check, run, plan, gen, decode, new or plugins, "
+          "polyaxis: no subcommand was given; use check, run, serve, plan, gen, decode, new or "
+          "plugins, "
           "or see --help");
     }
     if (argc == 1) {
@@ -127,13 +134,10 @@ int parse_and_run(int argc, char** argv) {
     return app.exit(error) == 0 ? kDone : kBadInput;
   }
   const std::map<std::string, ExitStatus (*)(const Options&)> commands{
-      {"check", check_machine},
-      {"run", run_machine},
-      {"plan", plan_cases},
-      {"gen", generate_sources},
-      {"decode", decode_frame},
-      {"new", start_project},
-      {"plugins", options.verified ? verify_plugins : list_plugins}};
+      {"check", check_machine},  {"run", run_machine},
+      {"serve", serve_devices},  {"plan", plan_cases},
+      {"gen", generate_sources}, {"decode", decode_frame},
+      {"new", start_project},    {"plugins", options.verified ? verify_plugins : list_plugins}};
   return commands.at(app.get_subcommands().front()->get_name())(options);
 }
 

@@ -24,6 +24,8 @@ struct Options {
   std::optional<std::string> trace_period;
   std::optional<std::string> report;
 
+  std::optional<std::string> pty;
+
   std::string output;
   bool build = false;
 
@@ -41,6 +43,7 @@ struct Options {
 // Each throws BadInput if it refuses to start.
 ExitStatus check_machine(const Options& options);
 ExitStatus run_machine(const Options& options);
+ExitStatus serve_devices(const Options& options);
 ExitStatus generate_sources(const Options& options);
 ExitStatus plan_cases(const Options& options);
 ExitStatus list_plugins(const Options& options);
