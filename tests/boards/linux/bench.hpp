@@ -18,6 +18,12 @@ using outside::Descriptor;
 
 inline void await(const std::function<bool()>& condition) { Scratch::await(condition); }
 
+inline void await_ready(const Scratch& server) {
+  await([&] { return server.read("out") == Has{"ready on "} || server.read("log") == Has{"; "}; });
+  INFO(server.read("log"));
+  REQUIRE(server.read("out") == Has{"ready on "});
+}
+
 // The problems that it throws; empty if none.
 inline std::string problems_in(const std::function<void()>& work) {
   try {
