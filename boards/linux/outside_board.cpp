@@ -53,8 +53,8 @@ const void* OutsideBoard::open_port(const PortRequest& request, internal::TextWr
 
 // A real axis may still share a simulated button.
 const void* OutsideBoard::open_inside(PortRequest request, internal::TextWriter& problem) {
-  const bool is_for_real_axis = request.axis != PA_NONE && inner_indices_[request.axis] == PA_NONE;
-  request.axis = request.axis == PA_NONE ? PA_NONE : inner_indices_[request.axis];
+  const bool is_for_real_axis = request.axis != PA_NONE && inner_index(request.axis) == PA_NONE;
+  request.axis = inner_index(request.axis);
   if (!is_for_real_axis) {
     return inner_.open_port(request, problem);
   }

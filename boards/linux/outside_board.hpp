@@ -22,6 +22,10 @@ class OutsideBoard final : public Board {
 
   // Before the first cycle. It complains to the machine's source of what it cannot open.
   void open(Machine& machine);
+  // By which the inner board knows an axis; PA_NONE if it does not.
+  [[nodiscard]] uint32_t inner_index(uint32_t axis) const {
+    return axis < inner_indices_.size() ? inner_indices_[axis] : PA_NONE;
+  }
 
   OutsidePorts ports;
 
@@ -32,7 +36,7 @@ class OutsideBoard final : public Board {
   Board& inner_;
   Machine* machine_ = nullptr;
   std::vector<AxisTables> inner_axes_;
-  std::vector<uint32_t> inner_indices_;  // By axis; PA_NONE for a real one.
+  std::vector<uint32_t> inner_indices_;
 };
 
 }  // namespace polyaxis::outside

@@ -19,6 +19,10 @@ class HostBoards {
   void keep_parameters_in(const pa_flash_v1& flash);
 
   [[nodiscard]] const rzt1::PaperBoard& rzt1() const { return rzt1_; }
+  // As the simulator's.
+  sim::EdgeLog* log_edges(uint32_t axis, std::function<int64_t()> machine_time_ns) {
+    return simulator_.log_edges(around_simulator_.inner_index(axis), std::move(machine_time_ns));
+  }
   // One with no ports, unless the machine runs on this computer.
   [[nodiscard]] outside::OutsideBoard& outside(const Machine& machine);
   // What keeps it from running in simulated time; empty if nothing does.

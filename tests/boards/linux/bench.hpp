@@ -51,9 +51,14 @@ class FarEnd {
     return end;
   }
 
+  FarEnd(FarEnd&&) = default;
+  FarEnd& operator=(FarEnd&&) = default;
+  ~FarEnd() { unplug(); }
+
+  // The link goes first, since another test may get the terminal's number.
   void unplug() {
     std::error_code ignored;
-    std::filesystem::remove(link_, ignored);
+    std::filesystem::remove(std::exchange(link_, {}), ignored);
     file = {};
   }
 
