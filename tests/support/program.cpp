@@ -82,7 +82,7 @@ void Scratch::type(const std::string& keys) const {
   REQUIRE(::write(terminal_, keys.data(), keys.size()) == static_cast<ssize_t>(keys.size()));
 }
 
-void Scratch::await_screen(const std::string& text) {
+std::string Scratch::await_screen(const std::string& text) {
   INFO("awaiting \"", text, "\" in: ", screen_);
   await([&] {
     for (char byte = 0;
@@ -91,7 +91,7 @@ void Scratch::await_screen(const std::string& text) {
     }
     return screen_.find(text) != std::string::npos;
   });
-  screen_.clear();
+  return std::exchange(screen_, {});
 }
 
 void Scratch::await(const std::function<bool()>& condition) {

@@ -41,8 +41,8 @@ class Scratch {
   // The same on a terminal, whose screen `await_screen` reads.
   void start_on_terminal(const Arguments& arguments);
   void type(const std::string& keys) const;
-  // Waits for this text to appear after that which was last awaited.
-  void await_screen(const std::string& text);
+  // Waits for this text to appear after that which was last awaited. Returns all since.
+  std::string await_screen(const std::string& text);
   // Fails after a minute.
   static void await(const std::function<bool()>& condition);
   void send_signal(int number) const;
