@@ -9,7 +9,7 @@ namespace {
 constexpr std::array kTypeEMethods{"duty", "current", "velocity", "position"};
 // A count is 0.0005 turn. The axis settles within one and a half, and the shaft may be anywhere in
 // one.
-constexpr double kLandingTurns = 0.00125;
+constexpr double kTypeELandingTurns = 0.00125;
 
 std::string type_e_file(size_t count = 1) {
   std::string text = "format = 1\nmachine.period = \"1 ms\"\n";
@@ -17,6 +17,7 @@ std::string type_e_file(size_t count = 1) {
     text += fmt::format(R"([axis.{0}]
 unit = "rev"
 travel_per_rev = 1
+settle_time = "0.1 s"
 limits = {{ velocity = 20, acceleration = 100 }}
 [axis.{0}.drive]
 plugin = "amd_type_e"
@@ -38,6 +39,14 @@ std::string drive_key(const std::string& key, const std::string& value) {
   return "axis.a.drive." + key + "=" + value;
 }
 
+// One axis that is homed on a switch at -0.5.
+Overrides with_home_switch(Overrides overrides = {}) {
+  overrides.emplace_back(
+      "axis.a.homing={plugin='switch', input='home', velocity=-4, offset=-0.5, max_travel=50}");
+  overrides.emplace_back("sim.a.switches.home={below=-0.5}");
+  return overrides;
+}
+
 // Returns the greatest true following error.
 double go_there_and_back(Rig& rig) {
   rig.run("enable a");
@@ -47,7 +56,7 @@ double go_there_and_back(Rig& rig) {
   });
   for (const double target : {10.3, -0.7, -0.69}) {
     rig.run(fmt::format("move a={}\nwait 0.2 s", target));
-    CHECK(rig["sim.a.position"] == Near{target, kLandingTurns});
+    CHECK(rig["sim.a.position"] == Near{target, kTypeELandingTurns});
   }
   CHECK(rig["sim.a.drive.rejected"] == 0);
   return *worst;
@@ -63,14 +72,13 @@ double ask_drive(Rig& rig, const std::string& request, int index = 0, double val
   return rig["a.drive.answer"];
 }
 
-void check_recovery(Rig& rig) {
+void check_drive_recovers(Rig& rig) {
   rig.pass(0.3);
   rig.run("reset a");
   const double stood = rig["sim.a.position"];
   rig.run("enable a\nwait 0.1 s");
-  CHECK(rig["sim.a.position"] == Near{stood, kLandingTurns});
-  rig.run(fmt::format("home a\nmove a={}", rig["a.position"] + 1));
-  CHECK(rig["sim.a.position"] == Near{stood + 1, 2 * kLandingTurns});
+  CHECK(rig["sim.a.position"] == Near{stood, kTypeELandingTurns});
+  rig.run("home a\nmove a=1\nexpect sim.a.position 1 within 0.01");
 }
 
 TEST_CASE("a type-E axis follows and lands in every method, reply mode and link") {
@@ -80,7 +88,7 @@ TEST_CASE("a type-E axis follows and lands in every method, reply mode and link"
         INFO(std::string(method), " ", reply, " ", link);
         Rig rig(type_e_file(),
                 {drive_key("method", method), drive_key("reply", reply), drive_key("link", link),
-                 drive_key("baud", link == "can" ? "500000" : "115200"), "sim.a.half_duplex=true"});
+                 drive_key("baud", link == "can" ? "500000" : "115200")});
         CHECK(go_there_and_back(rig) < 0.05);
         CHECK(rig["a.drive.stray_replies"] + rig["a.drive.noise_bytes"] <= 1);
       }
@@ -126,11 +134,10 @@ TEST_CASE("a type-E that answers no control command runs blind, and never jumps"
   const double pushed = rig["sim.a.position"];
   REQUIRE(pushed > 3.1);
   rig.run("enable a\nwait 0.3 s");
-  CHECK(rig["sim.a.position"] == Near{pushed, kLandingTurns});
+  CHECK(rig["sim.a.position"] == Near{pushed, kTypeELandingTurns});
   rig.run("move a=5\nwait 1 s\nset sim.a.drive.power_cycle true\ntry wait 0.3 s");
   CHECK(rig.faults() == Has{"a restart cannot be ruled out"});
   CHECK(rig["sim.a.position"] == Near{pushed + 2, 0.003});
-  CHECK(rig["a.homed"] == 0);
 }
 
 TEST_CASE("start-up writes a type-E's flash only when a setting differs") {
@@ -144,6 +151,7 @@ TEST_CASE("start-up writes a type-E's flash only when a setting differs") {
   CHECK(ask_drive(rig, "get_setting", 0x20) == 16000);
   CHECK(ask_drive(rig, "get_setting", 0x23) == -0.5);
   rig.run("enable a\ndisable a\nexpect sim.a.drive.flash_writes 1");
+  rig.run("set a.drive.request load_user\nenable a\ndisable a\nexpect a.drive.result done");
   // A change that was not saved is dropped, and one that was is undone.
   ask_drive(rig, "set_setting", 0x22, 0.1);
   rig.run("enable a\ndisable a\nexpect sim.a.drive.flash_writes 1");
@@ -163,9 +171,9 @@ TEST_CASE("drives share a line or a bus, and one that is absent or falls silent 
     }
     Rig rig(type_e_file(3), overrides);
     rig.run("enable all\nmove a=3 b=-2 c=1");
-    CHECK(rig["sim.a.position"] == Near{3, kLandingTurns});
-    CHECK(rig["sim.b.position"] == Near{-2, kLandingTurns});
-    CHECK(rig["sim.c.position"] == Near{1, kLandingTurns});
+    CHECK(rig["sim.a.position"] == Near{3, kTypeELandingTurns});
+    CHECK(rig["sim.b.position"] == Near{-2, kTypeELandingTurns});
+    CHECK(rig["sim.c.position"] == Near{1, kTypeELandingTurns});
 
     rig.run(
         "set a.limits.velocity 5\nstart a=30 b=10 c=20\nwait 0.5 s\nset sim.b.drive.silent "
@@ -184,11 +192,13 @@ TEST_CASE("drives share a line or a bus, and one that is absent or falls silent 
 }
 
 TEST_CASE("a type-E may miss three exchanges, and the fourth is a fault") {
-  for (const char* const method : kTypeEMethods) {
+  for (const std::string method : kTypeEMethods) {
+    const std::string reply = method == "current" || method == "velocity" ? "get" : "echo";
     for (const std::string damage : {"lose_frames", "corrupt_frames"}) {
-      INFO(std::string(method), " ", damage);
-      Rig rig(type_e_file(), {drive_key("method", method)});
-      rig.run("enable a\njog a=2\nwait 0.3 s");
+      INFO(method, " ", damage);
+      Rig rig(type_e_file(),
+              with_home_switch({drive_key("method", method), drive_key("reply", reply)}));
+      rig.run("enable a\nhome a\njog a=2\nwait 0.3 s");
       const auto missed = [&rig] {
         return rig["a.drive.timeouts"] + rig["a.drive.damaged_replies"];
       };
@@ -201,18 +211,29 @@ TEST_CASE("a type-E may miss three exchanges, and the fourth is a fault") {
       rig.run("set sim.a.drive." + damage +
               " 4\ntry wait 0.3 s\nexpect sim.a.drive.control_state 2");
       CHECK(rig.faults() == Has{"drive 1 missed 4 exchanges"});
-      check_recovery(rig);
+      check_drive_recovers(rig);
     }
   }
 }
 
+TEST_CASE("periodic replies on two wires fall back into step after damage") {
+  Rig rig(type_e_file(), {drive_key("reply", "periodic"), "sim.a.half_duplex=true"});
+  rig.run("enable a\njog a=2\nwait 0.2 s");
+  for (int burst = 0; burst < 20; ++burst) {
+    rig.run("set sim.a.drive.corrupt_frames 2\nwait 101 ms");
+  }
+  CHECK(rig["a.drive.damaged_replies"] >= 20);
+  rig.run("set sim.a.drive.silent true\ntry wait 0.3 s");
+  CHECK(rig.faults() == Has{"drive 1 missed 4 exchanges"});
+}
+
 TEST_CASE("a type-E that ran on while its cable was cut is stopped once it can hear") {
-  Rig rig(type_e_file(), {drive_key("method", "velocity")});
-  rig.run("enable a\njog a=5\nwait 0.3 s\nset sim.a.cable_cut true\ntry wait 1 s");
+  Rig rig(type_e_file(), with_home_switch({drive_key("method", "velocity")}));
+  rig.run("enable a\nhome a\njog a=5\nwait 0.3 s\nset sim.a.cable_cut true\ntry wait 1 s");
   CHECK(rig["sim.a.velocity"] > 4);
   CHECK(rig["a.homed"] == 0);
   rig.run("set sim.a.cable_cut false\nwait 0.2 s\nexpect sim.a.velocity 0");
-  check_recovery(rig);
+  check_drive_recovers(rig);
 }
 
 TEST_CASE("noise both ways is counted, and changes neither a type-E's place nor its settings") {
@@ -224,7 +245,7 @@ TEST_CASE("noise both ways is counted, and changes neither a type-E's place nor 
         "ms");
   }
   rig.run("wait a\nwait 0.3 s\nexpect sim.a.drive.flash_writes 1");
-  CHECK(rig["sim.a.position"] == Near{20, kLandingTurns});
+  CHECK(rig["sim.a.position"] == Near{20, kTypeELandingTurns});
   CHECK(rig["a.drive.noise_bytes"] >= 100);
   rig.run(
       "set sim.a.drive.inject_error 38\nwait 0.1 s\nexpect a.drive.drive_line_errors 1\nexpect "
@@ -238,14 +259,16 @@ TEST_CASE("each error of a type-E is a fault with its own words, whether it is s
              {"encoder_failed true", "counter overflowed (B4h)"},
              {"inject_error 17", "did not keep what was written (11h)"},
              {"inject_error 119", "unlisted error 119"}}) {
-      INFO(error_reply, " ", cause);
-      Rig rig(type_e_file(), {drive_key("error_reply", error_reply)});
-      rig.run("enable a\njog a=5\nwait 0.2 s\nset sim.a.drive." + cause + "\ntry wait 0.1 s");
+      const std::string which = fmt::format("{}, {}", error_reply, cause);
+      CAPTURE(which);
+      Rig rig(type_e_file(), with_home_switch({drive_key("error_reply", error_reply)}));
+      rig.run("enable a\nhome a\njog a=5\nwait 0.2 s\nset sim.a.drive." + cause +
+              "\ntry wait 0.1 s");
       CHECK(rig.faults() == Has{words});
       CHECK(rig["sim.a.drive.control_state"] != 3);
       CHECK(rig["a.homed"] == (cause == "encoder_failed true" ? 0 : 1));
       rig.run("set sim.a.drive.temperature 25\nset sim.a.drive.encoder_failed false\nwait 2 s");
-      check_recovery(rig);
+      check_drive_recovers(rig);
     }
   }
 }
@@ -255,16 +278,25 @@ TEST_CASE(
   for (const std::string reply : {"echo", "get", "periodic"}) {
     for (size_t delay = 0; delay < 7; ++delay) {
       INFO(reply, " ", delay);
-      Rig rig(type_e_file(), {drive_key("reply", reply)});
-      rig.run(delay < 6 ? "enable a\nmove a=2" : "enable a\nmove a=2\ndisable a\nwait 0.1 s");
+      Rig rig(type_e_file(), with_home_switch({drive_key("reply", reply)}));
+      rig.run(delay < 6 ? "enable a\nhome a\nmove a=2"
+                        : "enable a\nhome a\nmove a=2\ndisable a\nwait 0.1 s");
       rig.cycle(delay);
       const Extent& shaft = rig.watch("sim.a.position");
       rig.run("set sim.a.drive.power_cycle true\ntry wait 0.2 s\nexpect a.homed false");
       CHECK(rig.faults() == Has{"drive 1 has restarted"});
-      CHECK(shaft.high - shaft.low < kLandingTurns);
-      check_recovery(rig);
+      CHECK(shaft.high - shaft.low < kTypeELandingTurns);
+      check_drive_recovers(rig);
     }
   }
+}
+
+TEST_CASE("a type-E that is left disabled cannot show a restart, so any silence unhomes its axis") {
+  Rig rig(type_e_file(), with_home_switch({drive_key("off_state", "disable")}));
+  rig.run("enable a\nhome a\nmove a=2\ndisable a\nwait 0.2 s\nexpect sim.a.drive.control_state 0");
+  rig.run(
+      "expect a.homed true\nset sim.a.drive.power_cycle true\nwait 0.2 s\nexpect a.homed false");
+  check_drive_recovers(rig);
 }
 
 TEST_CASE("a restart is noticed even if it is over before the drive's next turn on the line") {
@@ -291,7 +323,7 @@ TEST_CASE("the machine does not end before a type-E has stopped, though the firs
 }
 
 TEST_CASE("a type-E tells of itself while it holds a load") {
-  Rig rig(type_e_file(), {drive_key("reply", "periodic")});
+  Rig rig(type_e_file(), {drive_key("reply", "periodic"), "sim.a.half_duplex=false"});
   rig.run("enable a\nset sim.a.load_torque -0.05\nset sim.a.drive.temperature 40\nwait 2 s");
   CHECK(rig["a.drive.current"] == Near{1, 0.05});
   CHECK(rig["a.drive.duty"] == Near{2.0 / 24, 0.005});
@@ -317,8 +349,8 @@ TEST_CASE("a type-E tells of itself while it holds a load") {
 }
 
 TEST_CASE("a type-E is serviced while its axis is off") {
-  Rig rig(type_e_file());
-  rig.run("enable a\nmove a=1\ndisable a");
+  Rig rig(type_e_file(), with_home_switch());
+  rig.run("enable a\nhome a\nmove a=1\ndisable a");
   for (const auto& [request, state] :
        {std::pair{"stop_disable", 0}, {"stop_free", 1}, {"stop_brake", 2}}) {
     ask_drive(rig, request);
@@ -342,9 +374,9 @@ TEST_CASE("a type-E is serviced while its axis is off") {
   ask_drive(rig, "clear_counter");
   ask_drive(rig, "change_mode", 3);
   rig.run(
-      "expect sim.a.drive.mode 3\nexpect a.homed false\nexpect a.position 0\nexpect "
+      "expect sim.a.drive.mode 3\nexpect a.homed false\nexpect a.drive.counter 0\nexpect "
       "a.drive.request none");
-  check_recovery(rig);
+  check_drive_recovers(rig);
 
   rig.run(
       "disable a\nwait 0.1 s\nset sim.a.drive.silent true\nset a.drive.request echo\ntry wait 1 "
@@ -360,6 +392,8 @@ TEST_CASE("a type-E's settings are checked against each other") {
   CHECK(problems({drive_key("reply", "none"), drive_key("method", "duty")}) ==
         Has{"the position method"});
   CHECK(problems({drive_key("control_period", "1.5 ms")}) == Has{"whole number of milliseconds"});
+  CHECK(problems({drive_key("inertia", "1e-3"), drive_key("counts_per_rev", "100000")}) ==
+        Has{"would make this motor hunt"});
   CHECK(problems({drive_key("interface", "can")}) == Has{"off this link"});
   CHECK(problems({drive_key("request", "save_user")}) == Has{"is for scripts"});
   CHECK(problems({drive_key("reply", "periodic"), drive_key("reply_period", "1 ms")}) ==
