@@ -40,8 +40,8 @@ bool is_recorded(const std::string& path, const Descriptor& lock) {
 }
 
 DeviceError creation_error() {
-  return DeviceError("cannot be made: " + error_text() +
-                     "; give a path in a directory that exists and that you may write to");
+  return DeviceError{"cannot be made: " + error_text() +
+                     "; give a path in a directory that exists and that you may write to"};
 }
 
 }  // namespace

@@ -127,8 +127,8 @@ class SocketCan final : public CanPort {
   [[nodiscard]] pollfd wakes_on() const override { return {*socket_, POLLIN, 0}; }
 
   [[nodiscard]] DeviceError bus_off() const {
-    return DeviceError("is bus-off; check the cable and the bit rate, and run sudo ip link set " +
-                       name_ + " type can restart");
+    return DeviceError{"is bus-off; check the cable and the bit rate, and run sudo ip link set " +
+                       name_ + " type can restart"};
   }
 
   std::string name_;

@@ -41,20 +41,20 @@ class DeviceError : public std::runtime_error {
   using runtime_error::runtime_error;
 
   // These two take errno. `group` is the one that usually owns such a device.
-  static DeviceError from_use() { return DeviceError("failed: " + error_text()); }
+  static DeviceError from_use() { return DeviceError{"failed: " + error_text()}; }
   static DeviceError from_opening(const char* group) {
     const int error = errno;
     if (error == ENOENT || error == ENODEV || error == ENXIO) {
-      return DeviceError("does not exist; plug the device in, or correct the path");
+      return DeviceError{"does not exist; plug the device in, or correct the path"};
     }
     if (error == EACCES || error == EPERM) {
-      return DeviceError(
+      return DeviceError{
           std::string("may not be opened by this user; join the group that owns it, usually ") +
-          group + ", and log in again");
+          group + ", and log in again"};
     }
-    return DeviceError(error == EBUSY || error == EWOULDBLOCK
+    return DeviceError{error == EBUSY || error == EWOULDBLOCK
                            ? "is in use by another program; end that one, or name another device"
-                           : "cannot be opened: " + error_text(error) + "; check the path");
+                           : "cannot be opened: " + error_text(error) + "; check the path"};
   }
 };
 

@@ -109,13 +109,18 @@ TEST_CASE("one file serves the simulator and the linux board") {
 
 TEST_CASE("the linux board counts every cycle's latency, and saves its settings") {
   Handwheel scratch;
+  const std::vector<std::pair<std::string, double>> classes{
+      {"under_10us", 1e-5}, {"under_30us", 3e-5}, {"under_100us", 1e-4}, {"under_300us", 3e-4},
+      {"under_1ms", 1e-3},  {"under_3ms", 3e-3},  {"under_10ms", 1e-2},  {"longer", kInfinity}};
+  std::string signals = "linux.latency,linux.worst_latency";
+  for (const auto& [key, upper_s] : classes) {
+    signals += ",linux.latencies." + key;
+  }
   // Nobody answers on the line, so the axis is left in fault.
-  const Outcome first = scratch.run(
-      {"run", "m.toml", "--state", "state", "--script", "-", "--trace", "t.csv", "--signals",
-       "linux.latency,linux.worst_latency,linux.latencies.under_10us,linux.latencies.under_30us,"
-       "linux.latencies.under_100us,linux.latencies.under_300us,linux.latencies.under_1ms,"
-       "linux.latencies.under_3ms,linux.latencies.under_10ms,linux.latencies.longer"},
-      "try wait 0.1 s\nget machine.overrun_limit\nset wheel.limits.velocity 7\nsave");
+  const Outcome first =
+      scratch.run({"run", "m.toml", "--state", "state", "--script", "-", "--trace", "t.csv",
+                   "--signals", signals},
+                  "try wait 0.1 s\nget machine.overrun_limit\nset wheel.limits.velocity 7\nsave");
   INFO(first.log);
   CHECK(first.out == Has{"machine.overrun_limit = 0.02\n"});
   CHECK_FALSE(scratch.has_link());
@@ -127,15 +132,7 @@ TEST_CASE("the linux board counts every cycle's latency, and saves its settings"
   CHECK(column_of(trace, "linux.worst_latency").back() >=
         *std::max_element(latencies_s.begin(), latencies_s.end()));
   double lower_s = 0;
-  for (const auto& [key, upper_s] :
-       std::vector<std::pair<std::string, double>>{{"under_10us", 1e-5},
-                                                   {"under_30us", 3e-5},
-                                                   {"under_100us", 1e-4},
-                                                   {"under_300us", 3e-4},
-                                                   {"under_1ms", 1e-3},
-                                                   {"under_3ms", 3e-3},
-                                                   {"under_10ms", 1e-2},
-                                                   {"longer", kInfinity}}) {
+  for (const auto& [key, upper_s] : classes) {
     const std::vector<double> counts = column_of(trace, "linux.latencies." + key);
     const auto is_in_class = [lower_s, below_s = upper_s](double latency_s) {
       return latency_s >= lower_s && latency_s < below_s;

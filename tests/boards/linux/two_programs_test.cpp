@@ -34,11 +34,9 @@ drive.startup_timeout = 30
 drive.max_missed = 1
 )";
 
-// Two axes, a and b, with their devices on one line.
-class TwoPrograms {
- public:
-  explicit TwoPrograms(const std::string& device) {
-    std::string text = fmt::format(R"(format = 1
+std::string machine_on(const std::filesystem::path& line, const std::string& device,
+                       int axis_count) {
+  std::string text = fmt::format(R"(format = 1
 machine = {{ board = "linux", period = "2 ms", overrun_limit = 60 }}
 fieldbus.console = {{ plugin = "commands", port = "console" }}
 [linux]
@@ -47,9 +45,9 @@ lock_memory = false
 port.line.device = "{}"
 port.console.pty = "console"
 )",
-                                   controller_.path("line").string());
-    for (const int number : {1, 2}) {
-      text += fmt::format(R"([axis.{}]
+                                 line.string());
+  for (int number = 1; number <= axis_count; ++number) {
+    text += fmt::format(R"([axis.{}]
 unit = "rev"
 travel_per_rev = 1
 limits = {{ velocity = 4, acceleration = 40, following_error = 100 }}
@@ -57,10 +55,17 @@ enable_timeout = 50
 settle_timeout = 50
 homing = {{ plugin = "cia402", method = 37 }}
 )",
-                          number == 1 ? 'a' : 'b') +
-              fmt::format(fmt::runtime(device), number);
-    }
-    controller_.write("m.toml", text);
+                        number == 1 ? 'a' : 'b') +
+            fmt::format(fmt::runtime(device), number);
+  }
+  return text;
+}
+
+// Two axes, a and b, with their devices on one line.
+class TwoPrograms {
+ public:
+  explicit TwoPrograms(const std::string& device) {
+    controller_.write("m.toml", machine_on(controller_.path("line"), device, 2));
     start_server();
     controller_.start({"run", "m.toml"});
     await([&] { return std::filesystem::exists(controller_.path("console")) || has_failed(); });
@@ -173,6 +178,30 @@ TEST_CASE("F29: served type-E drives on a serial line are driven, lost and drive
 TEST_CASE("F29: served type-E drives on slcan are driven, lost and driven again") {
   drive_and_recover(kTypeE + std::string("drive.link = \"can\"\n"), 0.005,
                     "sim.a.drive.control_state", "2");
+}
+
+TEST_CASE("a chip or a drive that is served alone has a motor of its own") {
+  const std::vector<std::pair<std::string, Scratch::Arguments>> cases{
+      {kChip, {"ppmc312", "--set", "address=1", "--set", "baud=83333"}},
+      {kTypeE + std::string("drive.link = \"can\"\n"),
+       {"amd_type_e", "--set", "id=1", "--set", "link=can", "--set", "baud=1000000", "--set",
+        "sim.shaft.inertia=2e-5"}}};
+  for (auto [device, arguments] : cases) {
+    Scratch server;
+    arguments.insert(arguments.begin(), {"serve", "--pty", "line"});
+    server.start(arguments);
+    await_ready(server);
+    Scratch controller;
+    controller.write("m.toml", machine_on(server.path("line"), device, 1));
+    const Outcome run = controller.run({"run", "m.toml", "--script", "-"},
+                                       "enable a\nhome a\nmove a=0.5\nwait 0.1 s");
+    INFO(run.log);
+    CHECK(run.status == 0);
+    server.send_signal(SIGTERM);
+    const std::string said = server.finish().out;
+    REQUIRE(said.starts_with("ready on line\nsim.shaft.position = "));
+    CHECK(std::stod(said.substr(said.find('=') + 1)) == Near{0.5, 0.005});
+  }
 }
 
 }  // namespace polyaxis::test
