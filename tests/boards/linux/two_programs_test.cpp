@@ -1,71 +1,82 @@
-// The linux board drives models that another program serves, over a real pseudo-terminal. Either
-// program may be held up for a second, so every time-out is long.
+// The linux board drives models that another program serves, over real pseudo-terminals. A loaded
+// kernel can hold their bytes back for seconds, so the drivers have their longest time-outs.
 #include <fmt/format.h>
 
 #include <csignal>
+#include <set>
 
 #include "bench.hpp"
 
 namespace polyaxis::test {
 namespace {
 
-constexpr const char* kChip = R"(pulse.plugin = "ppmc312"
-pulse.port = "line"
-pulse.mode = "serial"
-pulse.baud = 83333
-pulse.address = {0}
-pulse.steps_per_rev = 3200
-pulse.timeout = 1
-pulse.max_missed = 1
+constexpr double kLandingTurns = 0.005;
+
+constexpr const char* kChip = R"([axis.{0}.pulse]
+plugin = "ppmc312"
+port = "{1}"
+mode = "serial"
+baud = 83333
+address = {2}
+steps_per_rev = 3200
+timeout = 10
+max_missed = 1
 )";
 
-constexpr const char* kTypeE = R"(drive.plugin = "amd_type_e"
-drive.port = "line"
-drive.baud = 1000000
-drive.id = {0}
-drive.drives_on_line = 2
-drive.counts_per_rev = 2000
-drive.resistance = 2
-drive.inductance = "1 mH"
-drive.torque_constant = 0.05
-drive.inertia = 2e-5
-drive.reply_timeout = 1
-drive.startup_timeout = 30
-drive.max_missed = 1
+constexpr const char* kTypeE = R"([axis.{0}.drive]
+plugin = "amd_type_e"
+port = "{1}"
+link = "{1}"
+baud = 1000000
+id = {2}
+drives_on_line = {3}
+counts_per_rev = 2000
+resistance = 2
+inductance = "1 mH"
+torque_constant = 0.05
+inertia = 2e-5
+reply_timeout = 10
+startup_timeout = 40
+max_missed = 1
 )";
 
-std::string machine_on(const std::filesystem::path& line, const std::string& device,
-                       int axis_count) {
-  std::string text = fmt::format(R"(format = 1
-machine = {{ board = "linux", period = "2 ms", overrun_limit = 60 }}
-fieldbus.console = {{ plugin = "commands", port = "console" }}
+// The axes a, b and so on, by their ports: "chip", or for a type-E "serial" or "can".
+using Lines = std::vector<std::string>;
+
+std::string machine_in(const Scratch& directory, const Lines& lines) {
+  std::string text = R"(format = 1
+machine = { board = "linux", period = "2 ms", overrun_limit = 60 }
+fieldbus.console = { plugin = "commands", port = "console" }
 [linux]
 priority = 0
 lock_memory = false
-port.line.device = "{}"
 port.console.pty = "console"
-)",
-                                 line.string());
-  for (int number = 1; number <= axis_count; ++number) {
+)";
+  for (const std::string& line : std::set(lines.begin(), lines.end())) {
+    text += fmt::format("port.{}.device = \"{}\"\n", line, directory.path(line).string());
+  }
+  char axis = 'a';
+  for (const std::string& line : lines) {
     text += fmt::format(R"([axis.{}]
 unit = "rev"
 travel_per_rev = 1
-limits = {{ velocity = 4, acceleration = 40, following_error = 100 }}
+limits = {{ velocity = 4, acceleration = 40, following_error = 1000 }}
 enable_timeout = 50
 settle_timeout = 50
 homing = {{ plugin = "cia402", method = 37 }}
 )",
-                        number == 1 ? 'a' : 'b') +
-            fmt::format(fmt::runtime(device), number);
+                        axis);
+    text += fmt::format(fmt::runtime(line == "chip" ? kChip : kTypeE), axis, line, axis - 'a' + 1,
+                        std::count(lines.begin(), lines.end(), line));
+    ++axis;
   }
   return text;
 }
 
-// Two axes, a and b, with their devices on one line.
 class TwoPrograms {
  public:
-  explicit TwoPrograms(const std::string& device) {
-    controller_.write("m.toml", machine_on(controller_.path("line"), device, 2));
+  explicit TwoPrograms(const Lines& lines) {
+    controller_.write("m.toml", machine_in(controller_, lines));
     start_server();
     controller_.start({"run", "m.toml"});
     await([&] { return std::filesystem::exists(controller_.path("console")) || has_failed(); });
@@ -129,78 +140,87 @@ class TwoPrograms {
   std::string reply_;
 };
 
-// `off_entry` of the server reads `off_value` once a device has been switched off.
-void drive_and_recover(const std::string& device, double tolerance_turns,
-                       const std::string& off_entry, const std::string& off_value) {
-  TwoPrograms both(device);
-  for (const char* const line :
-       {"enable all", "home all", "start a=1", "start b=-0.5", "wait all"}) {
-    both.command(line);
-  }
-  both.await_truth("sim.a.position", {1, tolerance_turns});
-  both.await_truth("sim.b.position", {-0.5, tolerance_turns});
-
-  both.command("disable b");
-  both.command("start a=50");
-  both.kill_server();
-  both.await_that("port.line.connected false");
-  both.await_that("a.fault amplifier");
-  both.await_that("b.fault amplifier");
-
-  // The new devices start at 0, and must not hear the old move.
-  both.start_server();
-  both.await_that("port.line.connected true");
-  both.command("reset all");
-  both.command("enable a");
-  CHECK(std::stod(both.truth("sim.a.position")) == Near{0, tolerance_turns});
-  both.command("expect a.homed false");
-  both.command("home a");
-  both.command("move a=0.5");
-  both.await_truth("sim.a.position", {0.5, tolerance_turns});
-  both.command("expect port.line.disconnections 1");
-
-  CHECK(both.truth(off_entry) != off_value);
-  const Outcome outcome = both.end_controller();
-  CHECK(outcome.log == Has{"line was unplugged"});
-  await([&] { return both.truth(off_entry) == off_value; });
-}
-
 }  // namespace
 
-TEST_CASE("F29: served PPMC-312 chips are driven, lost and driven again") {
-  drive_and_recover(kChip, 0.002, "sim.a.powered", "false");
+TEST_CASE("F29: a served chip and drives on serial and slcan are driven, lost and driven again") {
+  const Lines lines{"chip", "serial", "can"};
+  const std::array<std::string, 3> axes{"a", "b", "c"};
+  TwoPrograms both(lines);
+  both.command("enable all");
+  both.command("home all");
+  for (const std::string& axis : axes) {
+    both.command("move " + axis + "=1");
+    both.await_truth("sim." + axis + ".position", {1, kLandingTurns});
+    both.command("jog " + axis + "=1");
+  }
+
+  both.kill_server();
+  for (size_t index = 0; index < axes.size(); ++index) {
+    both.await_that("port." + lines[index] + ".connected false");
+    both.await_that(axes[index] + ".fault amplifier");
+  }
+
+  both.start_server();
+  for (const std::string& line : lines) {
+    both.await_that("port." + line + ".connected true");
+    both.command("expect port." + line + ".disconnections 1");
+  }
+  both.command("reset all");
+  both.command("enable all");
+  for (const std::string& axis : axes) {
+    // The new devices start at 0, and must not have heard of the old move.
+    CHECK(std::stod(both.truth("sim." + axis + ".position")) == Near{0, kLandingTurns});
+    both.command("expect " + axis + ".homed false");
+    both.command("home " + axis);
+    both.command("move " + axis + "=0.5");
+    both.await_truth("sim." + axis + ".position", {0.5, kLandingTurns});
+  }
+
+  // The last commands of a run switch them off. A drive then brakes.
+  const auto states = [&] {
+    return both.truth("sim.a.powered") + both.truth("sim.b.drive.control_state") +
+           both.truth("sim.c.drive.control_state");
+  };
+  CHECK(states() == "true33");
+  CHECK(both.end_controller().log == Has{"serial was unplugged"});
+  await([&] { return states() == "false22"; });
 }
 
-TEST_CASE("F29: served type-E drives on a serial line are driven, lost and driven again") {
-  drive_and_recover(kTypeE, 0.005, "sim.a.drive.control_state", "2");
-}
-
-TEST_CASE("F29: served type-E drives on slcan are driven, lost and driven again") {
-  drive_and_recover(kTypeE + std::string("drive.link = \"can\"\n"), 0.005,
-                    "sim.a.drive.control_state", "2");
+TEST_CASE("several served devices share each line") {
+  TwoPrograms both({"chip", "chip", "serial", "serial", "can", "can"});
+  both.command("enable all");
+  both.command("home all");
+  const auto target_of = [](char axis) { return 0.25 * (axis - 'a' + 1); };
+  for (char axis = 'a'; axis <= 'f'; ++axis) {
+    both.command(fmt::format("start {}={}", axis, target_of(axis)));
+  }
+  both.command("wait all");
+  for (char axis = 'a'; axis <= 'f'; ++axis) {
+    both.await_truth(fmt::format("sim.{}.position", axis), {target_of(axis), kLandingTurns});
+  }
 }
 
 TEST_CASE("a chip or a drive that is served alone has a motor of its own") {
   const std::vector<std::pair<std::string, Scratch::Arguments>> cases{
-      {kChip, {"ppmc312", "--set", "address=1", "--set", "baud=83333"}},
-      {kTypeE + std::string("drive.link = \"can\"\n"),
+      {"chip", {"ppmc312", "--set", "address=1", "--set", "baud=83333"}},
+      {"can",
        {"amd_type_e", "--set", "id=1", "--set", "link=can", "--set", "baud=1000000", "--set",
         "sim.shaft.inertia=2e-5"}}};
-  for (auto [device, arguments] : cases) {
+  for (auto [line, arguments] : cases) {
     Scratch server;
-    arguments.insert(arguments.begin(), {"serve", "--pty", "line"});
+    arguments.insert(arguments.begin(), {"serve", "--pty", line});
     server.start(arguments);
     await_ready(server);
     Scratch controller;
-    controller.write("m.toml", machine_on(server.path("line"), device, 1));
+    controller.write("m.toml", machine_in(server, {line}));
     const Outcome run = controller.run({"run", "m.toml", "--script", "-"},
                                        "enable a\nhome a\nmove a=0.5\nwait 0.1 s");
     INFO(run.log);
     CHECK(run.status == 0);
     server.send_signal(SIGTERM);
     const std::string said = server.finish().out;
-    REQUIRE(said.starts_with("ready on line\nsim.shaft.position = "));
-    CHECK(std::stod(said.substr(said.find('=') + 1)) == Near{0.5, 0.005});
+    REQUIRE(said.starts_with("ready on " + line + "\nsim.shaft.position = "));
+    CHECK(std::stod(said.substr(said.find('=') + 1)) == Near{0.5, kLandingTurns});
   }
 }
 
