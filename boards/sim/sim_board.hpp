@@ -19,7 +19,9 @@ namespace polyaxis::sim {
 class SimBoard final : public Board {
  public:
   [[nodiscard]] const char* name() const override { return "sim"; }
-  [[nodiscard]] bool keeps_own_time() const override { return true; }
+  [[nodiscard]] double overrun_limit_s(uint32_t /*period_ns*/) const override {
+    return kNotANumber;
+  }
   void set_up(SetupContext& context, std::span<const AxisTables> axes) override;
   const void* open_port(const PortRequest& request, internal::TextWriter& problem) override;
   void begin_cycle() override;
@@ -31,6 +33,10 @@ class SimBoard final : public Board {
 
   // The far end of a fieldbus's serial port. Throws if there is none of that name.
   OpenEnd& open_end(const std::string& port) { return open_ends_.at(port); }
+  // The one that the request is for, or null.
+  MountedDevice* device_for(const PortRequest& request) {
+    return axes_[request.axis]->device_for(request);
+  }
 
   // Before the first cycle. Null unless the axis has a stepper.
   EdgeLog* log_edges(uint32_t axis, std::function<int64_t()> machine_time_ns);

@@ -85,6 +85,8 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   }
   set_up_inputs_and_outputs();
   set_up_fieldbuses();
+  overrun_limit_s_ =
+      table_.derive(kOverrunLimit, context_.board->overrun_limit_s(context_.period_ns));
   publish();
   if (const char* const name = context_.dictionary.seal()) {
     source.complain(name, "", "is the name of two things; rename the plugin's setting or signal");
@@ -233,8 +235,6 @@ void Machine::read_machine_table(std::span<Board* const> boards) {
       context_.source.skip(other->name());
     }
   }
-  overrun_limit_s_ =
-      table.derive(kOverrunLimit, context_.board->keeps_own_time() ? kNotANumber : 0);
   table.publish(context_.dictionary);
 }
 

@@ -4,7 +4,6 @@
 
 #include <iostream>
 
-#include "boards/linux/pacer.hpp"
 #include "core/host/bad_input.hpp"
 #include "tools/polyaxis/interruption.hpp"
 #include "tools/polyaxis/loading.hpp"
@@ -81,21 +80,24 @@ ExitStatus run_machine(const Options& options) {
                     "simulate the machine with --set machine.board=sim",
                     options.machine));
   }
+  if (const std::string tie = loaded.boards().tie_to_real_time(machine);
+      options.fast && !tie.empty()) {
+    throw BadInput("--fast: real devices keep real time, and " + tie);
+  }
   refuse_overwriting(options);
+  const Interruption interruption(machine);
+  loaded.open_ports();
   Tracing tracing(options, loaded);
   const std::unique_ptr<Report> report =
       options.report ? std::make_unique<Report>(*options.report, machine) : nullptr;
 
-  const Interruption interruption(machine);
-  MonotonicClock clock;
   Run run(machine);
   tracing.attach(run);
   if (report) {
     run.record(report->signals(), 1, *report);
   }
   if (!options.fast) {
-    Pacer pacer = Pacer::for_simulation(clock, machine.period_ns());
-    run.start({[pacer]() mutable { return pacer.wait(); }, pacer.cycles_per_beat()});
+    run.start(loaded.boards().pace(machine));
   }
 
   bool succeeded = serve(loaded, run);

@@ -68,7 +68,7 @@ void Tracing::show_edges(LoadedMachine& loaded) {
       continue;
     }
     sim::EdgeLog& log =
-        *loaded.simulator().log_edges(axis.scope.axis, [&machine] { return machine.time_ns(); });
+        *loaded.boards().log_edges(axis.scope.axis, [&machine] { return machine.time_ns(); });
     edge_logs_.push_back(&log);
     const auto take = [&log] {
       sim::EdgeLog::Edge edge{};
