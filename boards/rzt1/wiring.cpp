@@ -178,7 +178,10 @@ const Connection* Wiring::find_offer(const PortRequest& request, TextWriter& pro
     return find_named_pin(name, type == PA_INPUT ? Unit::input : Unit::output, problem);
   }
   if (type == PA_SHARED_LINE || type == PA_REGISTER_WINDOW) {
-    problem << kNeedsEncoderBlock;
+    problem << (std::string_view(request.path).ends_with("encoder")
+                    ? kNeedsEncoderBlock
+                    : "the rzt1 board has no shared serial line and no register window; run this "
+                      "device on the linux board");
     return nullptr;
   }
   std::array<char, 64> buffer{};

@@ -37,6 +37,7 @@ TEST_CASE("a machine that the board cannot serve is refused, with the reason") {
       {"machine.period=50.01us", "no even number of ticks"},
       {"axis.x.encoder.baud=4e6", "the port cannot run at 4000000 baud"},
       {"axis.z.pulse.steps_per_rev=25600", "the output makes 99734"},
+      {"axis.z.pulse={plugin='ppmc312', port='bus', steps_per_rev=200}", "on the linux board"},
       {"axis.x.encoder={plugin='endat', port='enc0'}", "needs Renesas's closed encoder block"},
       {"axis.x.encoder={plugin='hiperface_dsl', port='enc0'}",
        "needs Renesas's closed encoder block"},
