@@ -23,6 +23,7 @@ class Link {
                 table, reports),
         max_missed_(static_cast<uint32_t>(setup.integer(kMaxMissed))),
         timeout_cycles_(cycles_in(setup.number(kTimeout), setup.period_s()) + 2),
+        reset_cycles_(cycles_in(kTimeout.fallback, setup.period_s())),
         // The chip works out a table before it answers, and a table takes some fifty blocks.
         table_cycles_(is_serial ? 0 : cycles_in(1, setup.period_s()) + 200) {
     publish(setup);
@@ -45,6 +46,7 @@ class Link {
     const bool is_long = command.op == Op::load_table || command.op == Op::read_table;
     cycles_left_ = timeout_cycles_ + (is_long ? table_cycles_ : 0);
     if (is_serial) {
+      cycles_left_ = command.op == Op::reset ? reset_cycles_ : cycles_left_;
       serial_.send(command, !was_ever_answered_ && missed_in_row_ % 4 == 2);
     } else {
       parallel_.send(command);
@@ -119,6 +121,7 @@ class Link {
   SerialLink serial_;
   uint32_t max_missed_;
   uint32_t timeout_cycles_;
+  uint32_t reset_cycles_;  // For an answer that need not come.
   uint32_t table_cycles_;
 
   Command sent_;

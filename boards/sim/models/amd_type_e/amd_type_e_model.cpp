@@ -1,6 +1,6 @@
 // An Advanced Motor Driver type-E, as seen from its serial line or CAN bus. In this folder,
 // "Assumed" marks a choice made where its manual is silent.
-#include "boards/sim/models/amd_type_e/firmware.hpp"
+#include "firmware.hpp"
 #include "polyaxis/plugin.hpp"
 
 namespace polyaxis::models::amd {

@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "boards/sim/models/amd_type_e/firmware.hpp"
+#include "firmware.hpp"
 
 namespace polyaxis::models::amd {
 namespace {

@@ -1,5 +1,5 @@
 // The drive in time: resets, control periods, periodic replies and errors.
-#include "boards/sim/models/amd_type_e/firmware.hpp"
+#include "firmware.hpp"
 
 #include <utility>
 

@@ -3,10 +3,10 @@
 
 #include <optional>
 
-#include "boards/sim/models/amd_type_e/link.hpp"
-#include "boards/sim/models/amd_type_e/parameters.hpp"
-#include "boards/sim/models/amd_type_e/power_stage.hpp"
+#include "link.hpp"
+#include "parameters.hpp"
 #include "polyaxis/plugin.hpp"
+#include "power_stage.hpp"
 
 namespace polyaxis::models::amd {
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <optional>
 
-#include "boards/sim/models/amd_type_e/parameters.hpp"
+#include "parameters.hpp"
 #include "polyaxis/plugin.hpp"
 
 namespace polyaxis::models::amd {

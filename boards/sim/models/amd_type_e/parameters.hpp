@@ -5,7 +5,7 @@
 #include <array>
 #include <cstdint>
 
-#include "boards/sim/models/amd_type_e/protocol.hpp"
+#include "protocol.hpp"
 
 namespace polyaxis::models::amd {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "boards/sim/models/amd_type_e/parameters.hpp"
+#include "parameters.hpp"
 #include "polyaxis/plugin.hpp"
 
 namespace polyaxis::models::amd {
