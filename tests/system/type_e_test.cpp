@@ -383,6 +383,15 @@ TEST_CASE("a type-E is serviced while its axis is off") {
       "s\nexpect a.drive.result failed");
 }
 
+TEST_CASE("a request is not made if the rest of its set is refused") {
+  Rig rig(type_e_file());
+  rig.run("wait a");
+  const double flash_writes = rig["sim.a.drive.flash_writes"];
+  CHECK(rig.attempt("set a.drive.request=save_user a.limits.abort_deceleration=1") == Has{"below"});
+  rig.run("wait 0.5 s\nexpect a.drive.result none");
+  CHECK(rig["sim.a.drive.flash_writes"] == flash_writes);
+}
+
 TEST_CASE("a type-E's settings are checked against each other") {
   const auto problems = [](const Overrides& overrides) {
     return problems_of(type_e_file(), overrides);

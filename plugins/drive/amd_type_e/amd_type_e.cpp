@@ -13,6 +13,8 @@ class TypeE : public Drive {
 
   explicit TypeE(Setup& setup)
       : session_(setup),
+        settings_(setup),
+        request_(*setup.find(kRequest.key)),
         counts_per_rev_(setup.number(kCountsPerRev)),
         period_s_(static_cast<float>(setup.period_s())) {
     refuse_contradictions(setup);
@@ -23,7 +25,14 @@ class TypeE : public Drive {
   }
 
   // This cycle's setpoint comes only after it, and a demand should not wait for that.
-  Status read() { return session_.step(later(setpoint_, period_s_)); }
+  Status read() {
+    if (request_.number != 0) {
+      session_.begin_request(settings_);
+      // Left as it is, it would be saved, and made again at every start.
+      request_.number = 0;
+    }
+    return session_.step(later(setpoint_, period_s_));
+  }
 
   void stream(const Setpoint& setpoint) {
     session_.drive(setpoint_.position);
@@ -41,18 +50,15 @@ class TypeE : public Drive {
 
   void reset() { session_.reset(); }
 
+  // It only judges: the rest of the same `set` may yet be refused.
   Reason retune(Settings& settings) {
-    if (setting_as<Request>(settings, kRequest) == Request::none) {
-      return {};
-    }
-    const Reason refusal = session_.request(settings);
-    // Left as it is, it would be saved, and made again at every start.
-    settings.find(kRequest.key)->number = 0;
-    return refusal;
+    return request_.number == 0 ? Reason{} : session_.judge_request(settings);
   }
 
  private:
   Session session_;
+  Settings settings_;
+  pa_value& request_;
   double counts_per_rev_;
   float period_s_;
   Setpoint setpoint_{};

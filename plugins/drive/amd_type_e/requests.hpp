@@ -25,8 +25,8 @@ class Requests {
            (message_.command() == kChangeMode && message_.index() == kSettingsMode);
   }
 
-  // Takes it on, or says why not.
-  Reason begin(const Settings& settings, bool is_enabled, bool is_in_settings_mode) {
+  [[nodiscard]] Reason judge(const Settings& settings, bool is_enabled,
+                             bool is_in_settings_mode) const {
     const auto request = setting_as<Request>(settings, kRequest);
     const auto index = setting_as<uint8_t>(settings, kIndex);
     const double value = settings.number(kValue);
@@ -39,16 +39,19 @@ class Requests {
     if (const Reason refusal = check(request, index, value); refusal.text != nullptr) {
       return refusal;
     }
-    const Message message = message_of(request, index, value);
-    if (is_in_settings_mode && message.command() >= kStop) {
+    if (is_in_settings_mode && message_of(request, index, value).command() >= kStop) {
       return {"{axis}'s drive is in settings mode; request change_mode with index 3 first"};
     }
-    message_ = message;
+    return {};
+  }
+
+  void begin(const Settings& settings, bool is_in_settings_mode) {
+    message_ = message_of(setting_as<Request>(settings, kRequest),
+                          setting_as<uint8_t>(settings, kIndex), settings.number(kValue));
     result_ = kBusy;
     step_ = needs_settings_mode() && !is_in_settings_mode ? Step::enter : Step::ask;
     tries_ = 0;
     answer_ = 0;
-    return {};
   }
 
   [[nodiscard]] Exchange next() const {

@@ -90,18 +90,25 @@ void Session::reset() {
   }
 }
 
-Reason Session::request(const Settings& settings) {
+Reason Session::judge_request(const Settings& settings) const {
   if (phase_ == Phase::starting || wants_start_) {
     return {"{axis}'s drive is starting; wait for {axis}"};
   }
   if (phase_ == Phase::lost) {
     return {"{axis}'s drive is out of reach; reset {axis} first"};
   }
-  const Reason refusal = requests_.begin(settings, is_enabled_, phase_ == Phase::settings);
-  if (refusal.text == nullptr && requests_.message().command() == kStop) {
+  return requests_.judge(settings, is_enabled_, phase_ == Phase::settings);
+}
+
+// It was judged a cycle ago, and the axis may have been enabled since.
+void Session::begin_request(const Settings& settings) {
+  const bool is_sound = judge_request(settings).text == nullptr;
+  requests_.begin(settings, phase_ == Phase::settings);
+  if (!is_sound) {
+    requests_.end(false);
+  } else if (requests_.message().command() == kStop) {
     state_.stop(requests_.message().index());
   }
-  return refusal;
 }
 
 pa_output_status Session::status(const pa_setpoint& setpoint) {

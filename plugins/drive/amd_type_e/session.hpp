@@ -23,7 +23,8 @@ class Session {
   void drive(Position from);
   void disable();
   void reset();
-  Reason request(const Settings& settings);
+  [[nodiscard]] Reason judge_request(const Settings& settings) const;
+  void begin_request(const Settings& settings);
 
   [[nodiscard]] bool blind() const { return replies_ == Replies::none; }
 
