@@ -62,7 +62,7 @@ TEST_CASE("one mistake gives one error, which names the place and the remedy") {
        "cannot be followed from cycle to cycle"},
       {"counts_per_rev = 10000", "counts_per_rev = 200", "has 50 counts in an electrical turn"},
       {"plugin = \"step_dir\", ", "",
-       "axis.z.pulse.plugin: is missing; give one of pulse_chip, step_dir"},
+       "axis.z.pulse.plugin: is missing; give one of ppmc312, pulse_chip, step_dir"},
       {"[sim.x]", "[port.a]\n[sim.x]", "port: is unknown; the keys here are"},
       {"[sim.x]", "[axis.x]\n[sim.x]", "give each key and each table once"},
       {"start = 12", "start = 120",

@@ -67,14 +67,14 @@ uint32_t code_of(const Command& command) {
   }
 }
 
-Ending ending_of(uint32_t code) {
+Ending serial_ending(uint32_t code) {
   constexpr std::array<Ending, 9> kEndings{Ending::alarm,        Ending::origin,  Ending::limit,
                                            Ending::slow_limit,   Ending::none,    Ending::stop,
                                            Ending::stop_at_once, Ending::arrived, Ending::stop};
   return code - 0x31 < kEndings.size() ? kEndings[code - 0x31] : Ending::none;
 }
 
-Result refusal_of(uint32_t code) {
+Result serial_refusal(uint32_t code) {
   constexpr std::array<Result, 7> kResults{
       Result::bad_parameter, Result::wrong_state, Result::on_limit,  Result::none,
       Result::wrong_state,   Result::bad_command, Result::not_queued};
@@ -183,10 +183,10 @@ Answer SerialLink::interpret() {
     return take_report(number);
   }
   if (control == kSpecial) {
-    return {refusal_of(number), {number}};
+    return {serial_refusal(number), {number}};
   }
   if (command_.op == Op::read_ending || (command_.op == Op::poll && control == kData)) {
-    reports_.ending = static_cast<uint32_t>(ending_of(number));
+    reports_.ending = static_cast<uint32_t>(serial_ending(number));
     reports_.counts[Reports::stopped] += command_.op == Op::poll ? 1 : 0;
   }
   // Busy answers only a poll.
@@ -214,7 +214,7 @@ Answer SerialLink::take_report(uint32_t code) {
       return {Result::done, {code}};
     }
   }
-  return {refusal_of(code), {code}};
+  return {serial_refusal(code), {code}};
 }
 
 }  // namespace polyaxis::ppmc
