@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "boards/linux/terminal.hpp"
+#include "core/engine/line_arbiter.hpp"
 #include "core/engine/ring.hpp"
 
 namespace polyaxis::outside {
@@ -41,36 +42,27 @@ class SerialPort : public Link {
   pa_byte_stream_v1 stream_;
 };
 
-class SharedSerialPort final : public SerialPort {
+class SharedSerialPort final : public SerialPort, LineArbiter {
  public:
   using SerialPort::SerialPort;
 
-  const void* add_user() override;
+  const void* add_user() override { return &admit(users_.emplace_back()); }
   const char* watch() override {
     ++cycle_;
     return nullptr;
   }
 
  private:
-  struct User {
-    SharedSerialPort& line;
-    size_t index;
-    std::optional<uint32_t> address{};
-    int64_t asked_in_cycle = INT64_MIN;  // In vain.
-    pa_shared_line_v1 port{};
-
-    [[nodiscard]] bool holds() const { return line.is_held_ && line.last_holder_ == index; }
-  };
-
-  bool join(User& user, const pa_serial_format& format, uint32_t address, uint32_t user_count);
-  bool claim(User& user);
+  // The others have the same format.
+  bool set_format(uint32_t user_index, const pa_serial_format& format) override {
+    return user_index > 0 || configure(format);
+  }
+  uint32_t send(std::span<const uint8_t> bytes) override { return write(bytes); }
+  uint32_t receive(std::span<uint8_t> bytes) override { return read(bytes); }
+  [[nodiscard]] int64_t cycle_number() const override { return cycle_; }
 
   std::deque<User> users_;
-  std::optional<pa_serial_format> agreed_format_;
-  uint32_t user_count_ = 0;
   int64_t cycle_ = 0;
-  size_t last_holder_ = 0;
-  bool is_held_ = false;
 };
 
 }  // namespace polyaxis::outside

@@ -27,7 +27,7 @@ class Cable {
   bool loses_frame() { return take_one(frames_to_lose); }
   // Once for each byte to the device.
   uint8_t damage_to_request() {
-    return take_one(bytes_to_corrupt) ? static_cast<uint8_t>(1U << noise_.bits() % 8) : 0;
+    return static_cast<uint8_t>(take_one(bytes_to_corrupt) ? 1U << noise_.bits() % 8 : 0U);
   }
   uint8_t stray_byte() {
     --stray_bytes;

@@ -137,11 +137,11 @@ TEST_CASE("a ramp takes the time that the limits and its shape give") {
   for (const auto& [shape, stretch] : {std::pair{"shape='linear'", 1.0},
                                        {"shape='sine'", 1.571},
                                        {"shape='free', curve='0,0.75,1'", 1.5}}) {
-    CAPTURE(shape);
-    Rig rig(
-        chip_file("parallel"),
-        {fmt::format("axis.c0.pulse={{plugin='ppmc312', port='p', steps_per_rev=3200, {}}}", shape),
-         "axis.c0.limits.acceleration=100", "axis.c0.limits.start_velocity=2"});
+    const std::string pulse =
+        fmt::format("axis.c0.pulse={{plugin='ppmc312', port='p', steps_per_rev=3200, {}}}", shape);
+    CAPTURE(pulse);
+    Rig rig(chip_file("parallel"),
+            {pulse, "axis.c0.limits.acceleration=100", "axis.c0.limits.start_velocity=2"});
     double rising_s = 0;
     rig.each_cycle([&] {
       const double rate = rig["sim.c0.pulse.rate"];

@@ -265,17 +265,16 @@ TEST_CASE("both origin searches end on the switch's edge, or on the index") {
 }
 
 TEST_CASE("a chain of paths is a queue of commands on positions and events") {
-  Rig rig(
-      stepper_file(),
-      ramped({"sim.inputs.go={}", "input.go={}",
-              "path.out={plugin='scale', from='input.go', command='start', axis='a0', value=90, "
-              "then='slow'}",
-              "path.slow={plugin='compare', from='a0.command', above=20, command='jog', axis='a0', "
-              "value=20, armed=false, then='halt'}",
-              "path.halt={plugin='scale', from='input.go', command='stop', axis='a0', armed=false, "
-              "then='back'}",
-              "path.back={plugin='scale', from='input.go', command='step', axis='a0', value=-400, "
-              "armed=false, once=true}"}));
+  Rig rig(stepper_file() + R"(
+[input.go]
+[sim.inputs.go]
+[path]
+out = {plugin='scale', from='input.go', command='start', axis='a0', value=90, then='slow'}
+slow = {plugin='compare', from='a0.command', above=20, command='jog', axis='a0', value=20, armed=false, then='halt'}
+halt = {plugin='scale', from='input.go', command='stop', axis='a0', armed=false, then='back'}
+back = {plugin='scale', from='input.go', command='step', axis='a0', value=-400, armed=false, once=true}
+)",
+          ramped());
   const std::string press = "set sim.inputs.go.on true\nwait 1 ms\nset sim.inputs.go.on false\n";
   rig.run("enable a0\n" + press + "wait 0.8 s\nexpect sim.a0.velocity 20 within 0.3\n" + press +
           "wait a0");

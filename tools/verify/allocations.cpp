@@ -1,6 +1,7 @@
 #include "tools/verify/allocations.hpp"
 
 #include <cerrno>
+#include <cstdlib>
 
 namespace {
 

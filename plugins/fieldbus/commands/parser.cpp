@@ -119,11 +119,7 @@ bool Parser::parse_verb(std::string_view verb) {
     return parse_entry(PA_VERB_GET) && parse_expect();
   }
   if (same_word(verb, "get")) {
-    const bool found = parse_entry(PA_VERB_GET);
-    if (found && !rest_.empty()) {
-      complain(rest_) << "is one word too many; get takes one name";
-    }
-    return found && rest_.empty();
+    return parse_get();
   }
   NearestWord nearest(verb);
   for (std::string_view verbs = kVerbs; !verbs.empty() && !same_word(verb, "try");) {
@@ -135,6 +131,14 @@ bool Parser::parse_verb(std::string_view verb) {
     (problem_ << "; use one of ").list(kVerbs);
   }
   return false;
+}
+
+bool Parser::parse_get() {
+  const bool found = parse_entry(PA_VERB_GET);
+  if (found && !rest_.empty()) {
+    complain(rest_) << "is one word too many; get takes one name";
+  }
+  return found && rest_.empty();
 }
 
 bool Parser::parse_axes(uint32_t verb, bool wait) {

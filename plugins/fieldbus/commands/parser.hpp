@@ -49,6 +49,7 @@ class Parser {
   bool parse_entry(uint32_t verb);
   bool parse_settings();
   bool parse_set(std::string_view text);
+  bool parse_get();
   bool parse_point();
   bool parse_record();
   bool parse_bare(uint32_t verb);

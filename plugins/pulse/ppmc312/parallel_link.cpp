@@ -5,7 +5,13 @@
 namespace polyaxis::ppmc {
 namespace {
 
-enum Register : uint32_t { kStatus = 0, kControl = 2, kAddress = 3, kWriteData = 5, kReadData = 7 };
+enum Register : uint32_t {
+  kStatus = 0,
+  kControl = 2,
+  kBufferAddress = 3,
+  kWriteData = 5,
+  kReadData = 7
+};
 enum StatusBit : uint8_t { kNoResponse = 4, kCannotWrite = 8 };
 enum HeaderBit : uint8_t {
   kLast = 1,
@@ -202,7 +208,7 @@ Bytes ParallelLink::curve_block() const {
 
 void ParallelLink::write_block(const Bytes& block) const {
   write(kControl, kWriteEnd);
-  write(kAddress, kWriteEnd - block.size());
+  write(kBufferAddress, kWriteEnd - block.size());
   for (uint32_t index = block.size(); index > 0; --index) {
     write(kWriteData, block.view()[index - 1]);
   }
@@ -210,7 +216,7 @@ void ParallelLink::write_block(const Bytes& block) const {
 
 bool ParallelLink::take_response() {
   static_cast<void>(read(kControl));
-  const uint32_t size = kReadEnd - read(kAddress);
+  const uint32_t size = kReadEnd - read(kBufferAddress);
   std::array<uint8_t, 32> block{};
   if (size < 3 || size > block.size()) {
     return false;

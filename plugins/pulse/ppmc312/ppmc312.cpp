@@ -235,16 +235,7 @@ void Ppmc312::take_upkeep_answer(const Command& command, const Answer& answer) {
     stop_is_due_ = stop_is_due_ || (run_ && !is_done && !was_refused);
     stops_heard_ += op == stop_ && (is_done || (was_refused && op == Op::stop_at_once)) ? 1 : 0;
   } else if (op == Op::load_table) {
-    quiet_cycles_ = cycles(kTableS);
-    has_table_ = is_done;
-    chores_ |= is_done ? 0 : kLoadTable;
-    if (answer.result == Result::bad_parameter) {
-      table_.lengthen(2 * std::min(table_.rise_pulses, table_.fall_pulses));
-    }
-    const auto shown = [this](double pulses) { return pulses / pulses_per_unit_; };
-    const Speeds& made = table_.speeds;
-    shown_ = {shown(made.top), shown(made.start), shown(made.stop), shown(made.acceleration),
-              shown(made.deceleration)};
+    take_table_answer(answer.result);
   }
   if (op == Op::reset || op == Op::clear_alarm || alters_pulses(op)) {
     return;
@@ -261,6 +252,19 @@ void Ppmc312::take_upkeep_answer(const Command& command, const Answer& answer) {
   } else if (!table_is_newer_) {
     finish_chore(kLoadTable);
   }
+}
+
+void Ppmc312::take_table_answer(Result result) {
+  quiet_cycles_ = cycles(kTableS);
+  has_table_ = result == Result::done;
+  chores_ |= has_table_ ? 0 : kLoadTable;
+  if (result == Result::bad_parameter) {
+    table_.lengthen(2 * std::min(table_.rise_pulses, table_.fall_pulses));
+  }
+  const auto shown = [this](double pulses) { return pulses / pulses_per_unit_; };
+  const Speeds& made = table_.speeds;
+  shown_ = {shown(made.top), shown(made.start), shown(made.stop), shown(made.acceleration),
+            shown(made.deceleration)};
 }
 
 void Ppmc312::judge_survey() {

@@ -72,6 +72,7 @@ class Ppmc312 : public Pulse {
   void note_sent(const Command& command);
   void take_answer(const Command& command, const Answer& answer);
   void take_upkeep_answer(const Command& command, const Answer& answer);
+  void take_table_answer(Result result);
   void judge_survey();
   void judge_recovery();
   void note_setback(Op op);

@@ -69,7 +69,7 @@ class RequestDesk {
   [[nodiscard]] Command pending(const RampTable& table) const {
     Command command = pending_;
     const bool means_top = pending_speed_ == 0;
-    command.rate = table.rate_of(means_top ? kInfinity : pending_speed_);
+    command.rate = means_top ? table.rate_of(kInfinity) : table.rate_of(pending_speed_);
     return command;
   }
 

@@ -154,8 +154,8 @@ class Ramp : public Trajectory {
 
   // A straight ramp of just this length.
   void land(double speed, double length) {
-    const double low = std::min(jumps_.stop, speed);
-    add(kStraight, 2 * length / (speed + low), speed, low);
+    const double last_speed = std::min(jumps_.stop, speed);
+    add(kStraight, 2 * length / (speed + last_speed), speed, last_speed);
   }
 
   void approach(double speed, double length, const Limits& limits) {
