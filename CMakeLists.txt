@@ -20,6 +20,11 @@ set(POLYAXIS_SOURCE_DIRECTORY share/polyaxis/source)
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion
                     -Wno-missing-field-initializers $<$<BOOL:${POLYAXIS_WERROR}>:-Werror>)
 
+# Library headers take longer to compile than our own code, so several files share one reading.
+function(polyaxis_compile_in_batches)
+  set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
+endfunction()
+
 include(tools/cmake/polyaxis-plugin.cmake)
 include(tools/cmake/built-in.cmake)
 

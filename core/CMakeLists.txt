@@ -21,6 +21,7 @@ find_package(tomlplusplus REQUIRED)
 
 file(GLOB host_sources CONFIGURE_DEPENDS host/*.cpp)
 add_library(polyaxis_host STATIC ${host_sources})
+polyaxis_compile_in_batches(polyaxis_host)
 target_compile_definitions(polyaxis_host PRIVATE BOOST_DLL_USE_STD_FS)
 target_link_libraries(polyaxis_host
   PUBLIC polyaxis_engine spdlog::spdlog Threads::Threads

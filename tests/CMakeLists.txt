@@ -16,6 +16,7 @@ list(TRANSFORM linked_plugins APPEND _linked)
 # These need no operating system, so they also run on the Cortex-R.
 file(GLOB unit_sources CONFIGURE_DEPENDS sdk/*.cpp engine/*.cpp plugins/*.cpp boards/*_model_test.cpp)
 add_executable(unit_tests ${unit_sources})
+polyaxis_compile_in_batches(unit_tests)
 target_link_libraries(unit_tests PRIVATE test_main polyaxis_engine ${linked_plugins})
 
 if(CMAKE_CROSSCOMPILING)
@@ -57,6 +58,7 @@ target_compile_definitions(test_support PUBLIC
 file(GLOB system_sources CONFIGURE_DEPENDS boards/*.cpp host/*.cpp system/*.cpp tools/*.cpp)
 list(REMOVE_ITEM system_sources ${unit_sources})
 add_executable(system_tests ${system_sources})
+polyaxis_compile_in_batches(system_tests)
 add_dependencies(system_tests polyaxis misbehaving sketches unruly stepping_clock ${flawed_plugins})
 target_link_libraries(system_tests PRIVATE test_support polyaxis_allocations)
 # The rig's loop runs every simulated cycle.

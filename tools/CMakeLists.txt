@@ -9,6 +9,7 @@ pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
 file(GLOB cli_sources CONFIGURE_DEPENDS polyaxis/*.cpp)
 list(FILTER cli_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(polyaxis_cli STATIC ${cli_sources})
+polyaxis_compile_in_batches(polyaxis_cli)
 target_compile_definitions(polyaxis_cli PRIVATE POLYAXIS_PLUGIN_DIRECTORY="${POLYAXIS_PLUGIN_DIRECTORY}"
                            POLYAXIS_SOURCE_DIRECTORY="${POLYAXIS_SOURCE_DIRECTORY}")
 target_link_libraries(polyaxis_cli

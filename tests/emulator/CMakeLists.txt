@@ -1,5 +1,6 @@
 file(GLOB emulator_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(emulator_tests ${emulator_sources})
+polyaxis_compile_in_batches(emulator_tests)
 add_dependencies(emulator_tests polyaxis-emulator)
 target_link_libraries(emulator_tests PRIVATE test_main polyaxis_chip)
 target_compile_definitions(emulator_tests PRIVATE

@@ -16,3 +16,5 @@ foreach(source IN LISTS sources)
     set_tests_properties(boards/linux/${CMAKE_MATCH_2} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
   endif()
 endforeach()
+# It mostly waits out time-outs, so it starts first and the others run meanwhile.
+set_tests_properties(boards/linux/two_programs PROPERTIES COST 200)
