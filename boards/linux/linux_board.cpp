@@ -61,23 +61,6 @@ void LinuxBoard::set_up(SetupContext& context, std::span<const AxisTables> /*axe
   }
 }
 
-void explain_unbound(const PortRequest& request, internal::TextWriter& problem) {
-  const std::string_view type = request.type;
-  if (!OutsidePorts::can_bind(type)) {
-    problem << "Linux has no port of type " << type << "; it has " << kKindsOfPort;
-    return;
-  }
-  problem << "the port " << request.name << " is not bound; add [port." << request.name
-          << "] with ";
-  if (type == PA_INPUT || type == PA_DIGITAL_OUTPUT) {
-    problem << R"(device = "/dev/gpiochip0" and line = N)";
-  } else if (type == PA_CAN) {
-    problem << R"(interface = "can0", or with the device of an slcan adapter)";
-  } else {
-    problem << (type == PA_SPI ? R"(device = "/dev/spidev0.0")" : R"(device = "/dev/ttyUSB0")");
-  }
-}
-
 const void* LinuxBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
   explain_unbound(request, problem);
   return nullptr;

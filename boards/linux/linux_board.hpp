@@ -18,9 +18,6 @@ namespace polyaxis::outside {
 // their own loops; but meanwhile nothing watches the switches.
 inline double usual_overrun_limit_s(uint32_t period_ns) { return std::max(0.02, period_ns / 1e9); }
 
-// Says which table would bind the port, or that none can.
-void explain_unbound(const PortRequest& request, internal::TextWriter& problem);
-
 class LinuxBoard final : public Board {
  public:
   [[nodiscard]] const char* name() const override;

@@ -38,6 +38,8 @@ constexpr auto kKinds = std::to_array<Kind>({
     {PA_DIGITAL_OUTPUT, "an output", {"device|line|active_low|timeout"}, "device and line"},
 });
 
+constexpr const char* kKindsOfPort = "serial, CAN and SPI ports, inputs and outputs";
+
 const Kind* kind_of(std::string_view type) {
   const auto* const kind = std::find_if(kKinds.begin(), kKinds.end(),
                                         [type](const Kind& each) { return each.type == type; });
@@ -62,6 +64,23 @@ std::string identity_of(const Binding& binding) {
 }
 
 }  // namespace
+
+void explain_unbound(const PortRequest& request, internal::TextWriter& problem) {
+  const std::string_view type = request.type;
+  if (kind_of(type) == nullptr) {
+    problem << "Linux has no port of type " << type << "; it has " << kKindsOfPort;
+    return;
+  }
+  problem << "the port " << request.name << " is not bound; add [port." << request.name
+          << "] with ";
+  if (is_gpio(type)) {
+    problem << R"(device = "/dev/gpiochip0" and line = N)";
+  } else if (type == PA_CAN) {
+    problem << R"(interface = "can0", or with the device of an slcan adapter)";
+  } else {
+    problem << (type == PA_SPI ? R"(device = "/dev/spidev0.0")" : R"(device = "/dev/ttyUSB0")");
+  }
+}
 
 void OutsidePorts::read(SetupContext& context, const char* board_name) {
   context_ = &context;
@@ -106,8 +125,9 @@ bool OutsidePorts::choose_way(Binding& binding) {
 }
 
 bool OutsidePorts::is_bound_once(const Binding& binding) {
+  const std::string identity = identity_of(binding);
   const auto twin = std::find_if(ports_.begin(), ports_.end(), [&](const Port& other) {
-    return other.is_sound && identity_of(other.binding) == identity_of(binding);
+    return other.is_sound && identity_of(other.binding) == identity;
   });
   if (twin != ports_.end()) {
     complain(binding, binding.table.given(kLine) ? kLine.key : binding.key,
@@ -178,8 +198,6 @@ std::unique_ptr<Link> OutsidePorts::make_link(Binding& binding, std::string_view
   return type == PA_SHARED_LINE ? std::make_unique<SharedSerialPort>(binding, context_->arena)
                                 : std::make_unique<SerialPort>(binding, context_->arena);
 }
-
-bool OutsidePorts::can_bind(std::string_view type) { return kind_of(type) != nullptr; }
 
 void OutsidePorts::suggest(std::string_view name, internal::TextWriter& problem) const {
   internal::NearestWord nearest(name);

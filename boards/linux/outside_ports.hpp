@@ -12,7 +12,8 @@
 
 namespace polyaxis::outside {
 
-inline constexpr const char* kKindsOfPort = "serial, CAN and SPI ports, inputs and outputs";
+// Says which table would bind the port, or that none can.
+void explain_unbound(const PortRequest& request, internal::TextWriter& problem);
 
 class OutsidePorts {
  public:
@@ -36,7 +37,6 @@ class OutsidePorts {
   [[nodiscard]] Port* find(std::string_view name);
   // As Board::open_port.
   const void* add_user(Port& port, const char* type, internal::TextWriter& problem);
-  [[nodiscard]] static bool can_bind(std::string_view type);
   // Adds to a problem, if an unused port has a name like this one.
   void suggest(std::string_view name, internal::TextWriter& problem) const;
 

@@ -1,18 +1,12 @@
 #include "core/host/csv_table.hpp"
 
-#include "core/host/bad_input.hpp"
-#include "support/check.hpp"
+#include "support/rig.hpp"
 
 namespace polyaxis::test {
 namespace {
 
 std::string csv_problems(const std::string& text) {
-  try {
-    const CsvTable table(text, "t.csv", {"time", "x"});
-    return "";
-  } catch (const BadInput& problems) {
-    return problems.what();
-  }
+  return problems_in([&] { const CsvTable table(text, "t.csv", {"time", "x"}); });
 }
 
 }  // namespace

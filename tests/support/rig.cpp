@@ -64,8 +64,12 @@ pulse = {{ plugin = "step_dir", port = "step{0}", steps_per_rev = 3200 }}
 }
 
 std::string problems_of(const std::string& text, const Overrides& overrides) {
+  return problems_in([&] { const Rig rig(text, overrides); });
+}
+
+std::string problems_in(const std::function<void()>& work) {
   try {
-    const Rig rig(text, overrides);
+    work();
     return "";
   } catch (const BadInput& problems) {
     return problems.what();

@@ -27,6 +27,8 @@ std::string stepper_file(size_t count = 1);
 
 // The problems that loading it gives; empty if it loads.
 std::string problems_of(const std::string& text, const Overrides& overrides = {});
+// The problems that it throws; empty if none.
+std::string problems_in(const std::function<void()>& work);
 
 // The lowest and the highest that a signal has been.
 struct Extent {

@@ -124,8 +124,7 @@ int parse_and_run(int argc, char** argv) {
     if (argc > 1 && app.get_subcommands().empty() && error.get_exit_code() != 0) {
       throw BadInput(
           "polyaxis: no subcommand was given; use check, run, serve, plan, gen, decode, new or "
-          "plugins, "
-          "or see --help");
+          "plugins, or see --help");
     }
     if (argc == 1) {
       std::cerr << app.help();

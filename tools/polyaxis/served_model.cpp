@@ -19,13 +19,12 @@ std::vector<std::string> open_choices(const pa_plugin_v1& model,
                                       const std::vector<std::string>& given) {
   std::vector<std::string> assignments;
   for (const pa_setting& setting : std::span(model.settings, model.setting_count)) {
-    const std::string_view words = setting.choices;
     const std::string prefix = fmt::format("{}=", setting.key);
     if (setting.type == PA_TYPE_CHOICE &&
         std::none_of(given.begin(), given.end(),
                      [&](const std::string& each) { return each.starts_with(prefix); })) {
-      for (uint32_t index = 0; index <= std::count(words.begin(), words.end(), '|'); ++index) {
-        assignments.push_back(prefix + std::string(internal::choice_name(words, index)));
+      for (std::string_view words = setting.choices; !words.empty();) {
+        assignments.push_back(prefix + std::string(internal::take_choice(words)));
       }
     }
   }

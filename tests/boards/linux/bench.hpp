@@ -24,16 +24,6 @@ inline void await_ready(const Scratch& server) {
   REQUIRE(server.read("out") == Has{"ready on "});
 }
 
-// The problems that it throws; empty if none.
-inline std::string problems_in(const std::function<void()>& work) {
-  try {
-    work();
-    return "";
-  } catch (const BadInput& problems) {
-    return problems.what();
-  }
-}
-
 // The test's end of a terminal.
 class FarEnd {
  public:
