@@ -186,6 +186,21 @@ TEST_CASE("homing by both of the chip's searches ends on one edge, from on or of
         Has{"no search of its own"});
 }
 
+TEST_CASE("the chip's searches can be requested alone") {
+  for (const std::string& mode : kModes) {
+    CAPTURE(mode);
+    Rig rig(chip_file(mode), with_origin("-30", {"sim.c0.switches.home.above=0.7"}));
+    rig.run("enable c0");
+    read(rig, "search_constant", "speed=2, pulses=-1");
+    rig.run("wait c0\nwait 0.1 s\nexpect sim.c0.position 1 within 0.01\nstep c0=4000");
+    // It brakes over 0.9 mm, which is past the switch, and comes back to its other edge.
+    read(rig, "search_fast", "speed=30, pulses=-1");
+    rig.run("wait c0\nwait 0.1 s\nexpect sim.c0.position 0.7 within 0.01");
+    rig.run("expect c0.pulse.ending origin");
+    check_clean(rig);
+  }
+}
+
 TEST_CASE("the chip's pins, counters and watches are reachable") {
   for (const std::string& mode : kModes) {
     CAPTURE(mode);

@@ -248,6 +248,18 @@ TEST_CASE("a slow switch stops a fast run along its ramp, and lets a slow one th
   CHECK(problems_of(stepper_file(), {"axis.a0.limits.slow_velocity=1"}) == Has{"give both"});
 }
 
+TEST_CASE("a servo takes steps, a start input, a ramp and a slow switch too") {
+  Rig rig(servo_file(), {"axis.a.trajectory.plugin=ramp", "axis.a.start_input=run",
+                         "axis.a.limits.max_slow_switch=near", "axis.a.limits.slow_velocity=5",
+                         "sim.a.switches.near.above=10", "sim.inputs.run={}"});
+  rig.run("enable a\nstart a=1\nwait 0.2 s\nexpect sim.a.position 0 within 0.001");
+  rig.run("set sim.inputs.run.on true\nwait a\nexpect sim.a.position 1 within 0.001");
+  rig.run("step a=32768\nexpect sim.a.position 1.25 within 0.001");
+  // From 40 rev/s at 400 rev/s², it brakes over 2 turns.
+  CHECK(rig.attempt("move a=20") == Has{"stopped before it had finished"});
+  rig.run("wait a\nexpect sim.a.position 12 within 0.02\nexpect a.fault none");
+}
+
 TEST_CASE("both origin searches end on the switch's edge, or on the index") {
   for (const std::string velocity : {"-3", "-60"}) {
     for (const bool with_index : {false, true}) {
