@@ -181,7 +181,7 @@ const Connection* Wiring::find_offer(const PortRequest& request, TextWriter& pro
     problem << (std::string_view(request.path).ends_with("encoder")
                     ? kNeedsEncoderBlock
                     : "the rzt1 board has no shared serial line and no register window; run this "
-                      "device on the linux board");
+                      "device on the linux board, over a serial line");
     return nullptr;
   }
   std::array<char, 64> buffer{};
