@@ -64,12 +64,18 @@ target_link_libraries(system_tests PRIVATE test_support polyaxis_allocations)
 # The rig's loop runs every simulated cycle.
 set_source_files_properties(support/rig.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
-foreach(source IN LISTS system_sources)
-  if(source MATCHES "tests/(([a-z_]+/[a-z0-9_]+)_test\\.cpp)$")
-    add_test(NAME ${CMAKE_MATCH_2} COMMAND system_tests --source-file=*/${CMAKE_MATCH_1})
-    set_tests_properties(${CMAKE_MATCH_2} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
-  endif()
-endforeach()
+# One test for each of the program's *_test.cpp, named by its path from here.
+function(add_test_for_each_file program)
+  get_target_property(sources ${program} SOURCES)
+  foreach(source IN LISTS sources)
+    file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR}/tests ${source})
+    if(path MATCHES "^(.+)_test\\.cpp$")
+      add_test(NAME ${CMAKE_MATCH_1} COMMAND ${program} --source-file=*/${path})
+      set_tests_properties(${CMAKE_MATCH_1} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+    endif()
+  endforeach()
+endfunction()
+add_test_for_each_file(system_tests)
 
 add_test(NAME installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
 add_test(NAME settings_page COMMAND sh -c "\"$0\" | diff \"$1\" -"

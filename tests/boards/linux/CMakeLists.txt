@@ -5,16 +5,12 @@ find_library(LIBGPIOD_ARCHIVE libgpiod.a REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(linux_tests ${sources})
-set_target_properties(linux_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+polyaxis_compile_in_batches(linux_tests)
 target_link_libraries(linux_tests PRIVATE $<LINK_LIBRARY:WHOLE_ARCHIVE,${LIBGPIOD_ARCHIVE}> test_support)
 target_link_options(linux_tests PRIVATE ${faked})
 add_dependencies(linux_tests polyaxis)
 
-foreach(source IN LISTS sources)
-  if(source MATCHES "/(([a-z_]+)_test\\.cpp)$")
-    add_test(NAME boards/linux/${CMAKE_MATCH_2} COMMAND linux_tests --source-file=*/${CMAKE_MATCH_1})
-    set_tests_properties(boards/linux/${CMAKE_MATCH_2} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
-  endif()
-endforeach()
-# It mostly waits out time-outs, so it starts first and the others run meanwhile.
-set_tests_properties(boards/linux/two_programs PROPERTIES COST 200)
+add_test_for_each_file(linux_tests)
+# With every processor busy, the kernel can hold a terminal's bytes back beyond any driver's time-out.
+get_directory_property(tests TESTS)
+set_tests_properties(${tests} PROPERTIES RUN_SERIAL ON)

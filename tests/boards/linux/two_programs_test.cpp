@@ -213,8 +213,10 @@ TEST_CASE("a chip or a drive that is served alone has a motor of its own") {
     await_ready(server);
     Scratch controller;
     controller.write("m.toml", machine_in(server, {line}));
-    const Outcome run = controller.run({"run", "m.toml", "--script", "-"},
-                                       "enable a\nhome a\nmove a=0.5\nwait 0.1 s");
+    // The end of the run leaves the shaft where it is, so it must have stopped swinging by then.
+    const Outcome run =
+        controller.run({"run", "m.toml", "--script", "-", "--set", "axis.a.settle_time=1"},
+                       "enable a\nhome a\nmove a=0.5");
     INFO(run.log);
     CHECK(run.status == 0);
     server.send_signal(SIGTERM);
