@@ -87,6 +87,8 @@ add_test(NAME reference_frames COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference-fra
 set_tests_properties(reference optimal_durations reference_frames PROPERTIES SKIP_RETURN_CODE 77)
 add_test(NAME new_projects COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/new-projects.sh ${PROJECT_BINARY_DIR})
 
-add_subdirectory(boards/linux)
-add_subdirectory(firmware)
-add_subdirectory(emulator)
+file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt boards/*/CMakeLists.txt)
+foreach(suite IN LISTS suites)
+  cmake_path(GET suite PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
