@@ -79,8 +79,8 @@ void Axis::plan(Allowance& allowance) {
 }
 
 void Axis::act(Allowance& allowance) {
-  if (mode_ == Mode::on ? servo_ && !servo_->phased() : mode_ == Mode::phasing) [[unlikely]] {
-    continue_phasing();
+  if (mode_ == Mode::on ? servo_ && !servo_->phased() : mode_ >= Mode::phasing) [[unlikely]] {
+    mode_ == Mode::tuning ? tuning_->step() : continue_phasing();
   }
   if (mode_ == Mode::on) {
     error_turns_ = to_float_turns(distance(position_, motion_.setpoint().position));
@@ -248,7 +248,7 @@ AxisState Axis::state() const {
     return AxisState::stopping;
   }
   if (!enabled()) {
-    return AxisState::enabling;
+    return mode_ == Mode::tuning ? AxisState::tuning : AxisState::enabling;
   }
   return at_rest() ? AxisState::ready : AxisState::moving;
 }

@@ -14,6 +14,7 @@
 #include "core/engine/runaway_watch.hpp"
 #include "core/engine/servo.hpp"
 #include "core/engine/transmission.hpp"
+#include "core/engine/tuning.hpp"
 
 namespace polyaxis {
 
@@ -25,11 +26,12 @@ enum class AxisState : uint8_t {
   moving,
   homing,
   stopping,
-  fault
+  fault,
+  tuning
 };
 
 inline constexpr const char* kAxisStateNames =
-    "disabled|enabling|phasing|ready|moving|homing|stopping|fault";
+    "disabled|enabling|phasing|ready|moving|homing|stopping|fault|tuning";
 
 class FaultListener {
  public:
@@ -110,6 +112,8 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] Axis* twin() const { return twin_; }
   // By which it follows another axis, or null.
   [[nodiscard]] Gear* gear() const { return gear_; }
+  // Null if it has no tuning table.
+  [[nodiscard]] Tuning* tuning() const { return tuning_; }
   // It is only an encoder.
   [[nodiscard]] bool bare() const { return !servo_ && !output_; }
   [[nodiscard]] bool follows() const { return follows_; }
@@ -117,8 +121,9 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
  private:
   friend class Gantry;
   friend class Gear;
+  friend class Tuning;
 
-  enum class Mode : uint8_t { off, enabling, phasing, on };
+  enum class Mode : uint8_t { off, enabling, phasing, tuning, on };
   enum class Homing : uint8_t { no, queued, running, with_twin };
 
   // From the settings, in turns and cycles.
@@ -304,7 +309,9 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   Gantry* gantry_ = nullptr;
   Gear* gear_ = nullptr;
   Axis* twin_ = nullptr;
+  Tuning* tuning_ = nullptr;
   bool follows_ = false;
+  Mode closed_mode_ = Mode::on;  // That follows enabling and phasing.
   Bound<pa_procedure_v1> phasing_;
   Bound<pa_procedure_v1> homing_procedure_;
   Input min_slow_switch_;

@@ -18,8 +18,9 @@ Refusal Axis::may_start() const {
   if (bare()) {
     return refused("{axis} is only an encoder, so it cannot be moved");
   }
-  if (homing()) {
-    return refused("{axis} is homing; wait for it, or stop it");
+  if (homing() || mode_ == Mode::tuning) {
+    return refused(homing() ? "{axis} is homing; wait for it, or stop it"
+                            : "{axis} is tuning; wait for it, or stop it");
   }
   const bool twin_is_ready = twin_ == nullptr || twin_->enabled();
   return enabled() && twin_is_ready ? Refusal(std::nullopt)
@@ -207,7 +208,7 @@ void Axis::enable() {
 
 void Axis::disable() {
   stop(Braking::normal);
-  leaving_ = mode_ == Mode::on;
+  leaving_ = mode_ >= Mode::tuning;
 }
 
 void Axis::reset() {
@@ -282,6 +283,8 @@ void Axis::stop(Braking braking) {
   if (mode_ == Mode::on) {
     return_to_position_mode(braking);
     motion_.stop(braking);
+  } else if (mode_ == Mode::tuning) {
+    tuning_->stop(braking);
   } else {
     switch_off();
   }

@@ -34,7 +34,7 @@ constexpr float kCatchSpeedTurnsS = 0.5F;
     }
   }
   close_loop();
-  if (servo_ && !follows_ &&
+  if (servo_ && !follows_ && mode_ == Mode::on &&
       std::abs(velocity_turns_s_) >
           std::max(kCatchSpeedTurnsS, feedback_->velocity_noise_turns_s())) {
     catch_at_speed(Braking::hard);
@@ -43,7 +43,7 @@ constexpr float kCatchSpeedTurnsS = 0.5F;
 
 // The first setpoint is where the axis stands, so nothing jumps.
 void Axis::close_loop() {
-  mode_ = Mode::on;
+  mode_ = closed_mode_;
   settled_ = true;
   excused_turns_ = static_cast<float>(kInfinity);
   motion_.follow(position_);

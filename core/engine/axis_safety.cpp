@@ -205,7 +205,7 @@ void Axis::watch_range() {
     switch_off(bridge_is_sound && *settings_->dynamic_braking > 0);
   } else {
     stop(reaction == Reaction::abort ? Braking::hard : Braking::normal);
-    leaving_ = mode_ == Mode::on;
+    leaving_ = mode_ >= Mode::tuning;
   }
   if (is_runaway) {
     servo_->forget_phase();
@@ -217,6 +217,7 @@ void Axis::switch_off(bool dynamic_braking) {
   const bool was_moving = moving() || (output_ && output_->busy());
   end_homing();
   leaving_ = false;
+  closed_mode_ = Mode::on;
   if (mode == Mode::off) {
     return;
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "polyaxis/internal/observer.hpp"
+
 namespace polyaxis {
 namespace {
 
@@ -73,14 +75,10 @@ AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
       units_s2_per_amp_(tables.motor.number(schema::kTorqueConstant) /
                         tables.motor.number(schema::kInertia) * units_per_turn / kRadiansPerTurn) {}
 
-// Through an observer and a velocity loop of bandwidth w, one count kicks the motor with about
-// 0.8 w^2 counts/s^2. That is held to 30 % of what its rated current gives, or it would buzz and
-// heat.
 double AxisSettings::derive_velocity_bandwidth(const Feedback& feedback) {
-  const double count = static_cast<double>(feedback.resolution_turns()) * units_per_turn;
-  const double quiet_rad_s = std::sqrt(0.3 * *rated_current * units_s2_per_amp_ / (0.8 * count));
-  const double fastest_rad_s = 0.08 / (period_s * feedback.cycles_per_frame());
-  const double derived_rad_s = quiet_rad_s < fastest_rad_s ? quiet_rad_s : fastest_rad_s;
+  const double derived_rad_s = internal::default_observer_rad_s(
+      static_cast<double>(feedback.resolution_turns()) * units_per_turn,
+      *rated_current * units_s2_per_amp_, period_s * feedback.cycles_per_frame());
   return velocity_bandwidth.derive(derived_rad_s / kRadiansPerTurn) * kRadiansPerTurn;
 }
 

@@ -259,7 +259,7 @@ void Axis::set_up_jumps(SetupContext& context) {
 
 Reason Axis::rewire() {
   const AxisSettings& settings = *settings_;
-  if (mode_ == Mode::on) {
+  if (mode_ >= Mode::tuning) {
     return {"{axis} is on, so its wiring cannot change; disable it first"};
   }
   if (settings.phase_offset.given() && (phasing_ || !feedback_->has(PA_ENCODER_ABSOLUTE_ANGLE))) {

@@ -152,7 +152,7 @@ void AxisTables::read(SetupContext& context, const char* name, uint32_t index) {
   sound = source.problem_count() == problems_before;
 }
 
-double AxisTables::number(std::string_view name) const {
+const pa_value* AxisTables::find(std::string_view name) const {
   const std::string_view table = internal::first(name, name.find('.'));
   const std::string_view key = internal::after(name, table.size() + 1);
   const pa_value* value = general.find(name);
@@ -166,7 +166,7 @@ double AxisTables::number(std::string_view name) const {
       }
     }
   }
-  return value == nullptr ? kNotANumber : value->number;
+  return value;
 }
 
 }  // namespace polyaxis

@@ -19,8 +19,12 @@ struct AxisTables {
     const auto plugin = plugins[schema::commutation].bound<pa_commutation_v1>();
     return plugin && (plugin->features & PA_COMMUTATION_BRUSHED) != 0;
   }
-  // A setting by its name under the axis, such as "limits.max"; else NaN.
-  [[nodiscard]] double number(std::string_view name) const;
+  // A setting by its name under the axis, such as "limits.max"; else null, or NaN.
+  [[nodiscard]] const pa_value* find(std::string_view name) const;
+  [[nodiscard]] double number(std::string_view name) const {
+    const pa_value* const value = find(name);
+    return value == nullptr ? kNotANumber : value->number;
+  }
 
   Scope scope;
   bool sound = false;  // No problem was found.

@@ -142,6 +142,8 @@ std::optional<pa_reply> Executor::ending(const pa_command& command,
       reply = reply_of(
           {PA_OUTCOME_FAULTED, {"{axis} faulted: {fault}", static_cast<double>(axis.fault())}},
           operand.subject);
+    } else if (reply.outcome == PA_OUTCOME_DONE && command.verb == PA_VERB_TUNE) {
+      reply = reply_of(axis.tuning()->verdict(), operand.subject);
     } else if (reply.outcome == PA_OUTCOME_DONE &&
                !has_succeeded(command.verb, axis, operand.value)) {
       reply = reply_of({PA_OUTCOME_INTERRUPTED, {"{axis} was stopped before it had finished"}},
@@ -260,7 +262,8 @@ Refusal Executor::check(const pa_command& command, const Axis& axis, double valu
     }
     return verb == PA_VERB_ENGAGE ? axis.gear()->may_engage() : std::nullopt;
   }
-  if (verb != PA_VERB_ENABLE && verb != PA_VERB_HOME && !starts_motion(verb)) {
+  if (verb != PA_VERB_ENABLE && verb != PA_VERB_HOME && verb != PA_VERB_TUNE &&
+      !starts_motion(verb)) {
     return verb == PA_VERB_RESET ? axis.may_reset() : std::nullopt;
   }
   if (closed_) {
@@ -272,6 +275,11 @@ Refusal Executor::check(const pa_command& command, const Axis& axis, double valu
         "machine file alone");
   }
   if (!starts_motion(verb)) {
+    if (verb == PA_VERB_TUNE) {
+      return axis.tuning() != nullptr
+                 ? axis.tuning()->may_begin()
+                 : refused("{axis} cannot be tuned; that needs a servo with a tuning table");
+    }
     return verb == PA_VERB_ENABLE ? axis.may_enable() : axis.may_home();
   }
   if (verb == PA_VERB_MOVE) {
@@ -306,6 +314,8 @@ void Executor::carry_out(const pa_command& command, Axis& axis, double value,
       return axis.gear()->engage();
     case PA_VERB_DISENGAGE:
       return axis.gear()->release(Braking::normal);
+    case PA_VERB_TUNE:
+      return axis.tuning()->begin();
     case PA_VERB_WAIT:
       return;
     default:

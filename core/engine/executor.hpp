@@ -88,7 +88,8 @@ inline bool has_ended(uint32_t verb, const Axis& axis) {
 
 constexpr bool acts_on_axes(uint32_t verb) {
   constexpr uint32_t kVerbs = ((2U << PA_VERB_WAIT) - (1U << PA_VERB_ENABLE)) |
-                              1U << PA_VERB_ENGAGE | 1U << PA_VERB_DISENGAGE | 1U << PA_VERB_STEP;
+                              1U << PA_VERB_ENGAGE | 1U << PA_VERB_DISENGAGE | 1U << PA_VERB_STEP |
+                              1U << PA_VERB_TUNE;
   return verb < 32 && (kVerbs >> verb & 1U) != 0;
 }
 

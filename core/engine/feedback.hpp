@@ -70,6 +70,9 @@ class Feedback {
   [[nodiscard]] uint32_t cycles_per_frame() const { return cycles_per_frame_; }
 
   [[nodiscard]] Position position() const { return position_; }
+  // The last reading, with nothing estimated in it.
+  [[nodiscard]] Position measured() const { return measured_; }
+  [[nodiscard]] float age_s() const { return sample_age_s_; }
   [[nodiscard]] float velocity_turns_s() const { return velocity_; }
   [[nodiscard]] bool index_seen() const { return (flags_ & PA_SAMPLE_INDEX) != 0; }
   [[nodiscard]] Position index_position() const { return index_position_; }

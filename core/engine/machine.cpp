@@ -79,6 +79,11 @@ void Machine::trip_all(const Trouble& trouble) {
 
 void Machine::poll() {
   executor_->store.poll();
+  for (const Axis& axis : axes_) {
+    if (axis.tuning() != nullptr) {
+      axis.tuning()->poll();
+    }
+  }
   for (const PluginSlot& fieldbus : fieldbuses_) {
     fieldbus.bound<pa_fieldbus_v1>().call<&pa_fieldbus_v1::poll>();
   }

@@ -53,6 +53,8 @@ class Machine final : private FaultListener {
   [[nodiscard]] const char* board_name() const { return context_.board->name(); }
   [[nodiscard]] const Dictionary& dictionary() const { return context_.dictionary; }
   [[nodiscard]] std::span<const AxisTables> axes() const { return tables_; }
+  // Null if that axis has no tuning table.
+  [[nodiscard]] const Tuning* tuning(uint32_t axis) const { return axes_[axis].tuning(); }
   [[nodiscard]] std::span<DataPath* const> paths() const { return paths_.in_order(); }
   [[nodiscard]] const List<PluginSlot>& fieldbuses() const { return fieldbuses_; }
 

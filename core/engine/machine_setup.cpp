@@ -83,6 +83,9 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   if (has_period) {
     set_up_axes();
   }
+  if (source.add_tunings != nullptr) {
+    source.add_tunings(context_, tables_, axes_, executor_->gears);
+  }
   set_up_inputs_and_outputs();
   set_up_fieldbuses();
   overrun_limit_s_ =

@@ -67,6 +67,11 @@ class Servo {
   // Both return what went wrong, or null. The second, for phasing, drives a current along an angle.
   const Trouble* regulate(const Demand& demand, Position position, float velocity_turns_s);
   const Trouble* force(Angle angle, float current_a);
+  // For tuning: a torque with no regulator, and a current along the rotor's flux.
+  const Trouble* push(Position position, float torque_nm, float direct_current_a) {
+    input_.torque_nm = limited(torque_nm, torque_limit_nm_);
+    return force(static_cast<Angle>(position) * pole_pairs_ + phase_offset_, direct_current_a);
+  }
 
   [[nodiscard]] bool phased() const { return phased_; }
   [[nodiscard]] Angle phase_offset() const { return phase_offset_; }
@@ -75,7 +80,10 @@ class Servo {
   [[nodiscard]] float nm_per_amp() const { return nm_per_amp_; }
   [[nodiscard]] float current_a() const { return output_.torque_current_a; }
   [[nodiscard]] float peak_current_a() const { return highest_current_a_; }
-  [[nodiscard]] float duty() const { return output_.duty[0]; }
+  [[nodiscard]] float duty(size_t phase = 0) const { return output_.duty[phase]; }
+  [[nodiscard]] float phase_current_a(size_t phase) const {
+    return measured_.phase_current_a[phase];
+  }
   [[nodiscard]] float expected_turns_s2() const { return torque_nm() * turns_s2_per_nm_; }
   [[nodiscard]] bool braking() const { return braking_cycles_ > 0; }
 

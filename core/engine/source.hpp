@@ -6,9 +6,19 @@
 #include <span>
 #include <string_view>
 
+#include "core/engine/list.hpp"
 #include "polyaxis/abi.h"
 
 namespace polyaxis {
+
+class Axis;
+class Gear;
+class SetupContext;
+struct AxisTables;
+
+// Tuning::add_all. It comes with the description, so that only firmware that tunes links it.
+using AddTunings = void(SetupContext&, std::span<const AxisTables>, std::span<Axis>,
+                        const List<Gear>&);
 
 // All text that a source hands out lives as long as the source.
 class MachineSource {
@@ -37,6 +47,8 @@ class MachineSource {
   // cannot be used. Firmware has nobody to tell, and runs with its axes locked instead.
   virtual void tell_of_store(std::string_view /*text*/, bool /*is_problem*/) {}
   [[nodiscard]] virtual size_t problem_count() const = 0;
+
+  AddTunings* add_tunings = nullptr;
 
  protected:
   ~MachineSource() = default;

@@ -27,6 +27,7 @@ struct StaticFact {
 struct StaticMachine {
   std::span<const StaticFact> facts;
   std::span<std::byte> memory;  // Zeroed, and enough for the set-up.
+  AddTunings* add_tunings = nullptr;
 };
 
 // Defined by the generated file.
@@ -34,7 +35,9 @@ extern const StaticMachine kStaticMachine;
 
 class StaticSource final : public MachineSource {
  public:
-  explicit StaticSource(const StaticMachine& machine) : facts_(machine.facts) {}
+  explicit StaticSource(const StaticMachine& machine) : facts_(machine.facts) {
+    add_tunings = machine.add_tunings;
+  }
 
   bool has(const char* path) override { return !find(path, StaticFact::kPresent).empty(); }
   const char* table_name(const char* path, size_t index) override;

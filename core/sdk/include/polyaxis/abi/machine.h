@@ -37,6 +37,7 @@ enum {
   PA_VERB_ENGAGE = 20,  // The operands are axes that have a gear, as for the next.
   PA_VERB_DISENGAGE = 21,
   PA_VERB_STEP = 22,  // Each operand's value is a whole number of steps, or of a servo's counts.
+  PA_VERB_TUNE = 30,  // Measures servos, and leaves a proposal in AXIS.tuning.proposal.
 };
 
 enum { PA_MAX_SET_OPERANDS = 16 };
