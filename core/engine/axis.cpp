@@ -27,8 +27,8 @@ void Axis::sense() {
     velocity_turns_s_ = feedback_->velocity_turns_s();
   }
   position_ = motor_position_;
-  if (transmission_ != nullptr) [[unlikely]] {
-    sense_load();
+  if (is_indirect_) [[unlikely]] {
+    sense_indirectly();
   }
   if (mode_ != Mode::on || direct_.active()) {
     motion_.follow(position_);
@@ -53,13 +53,25 @@ void Axis::sense() {
   attends_ = attends_ || output_->says(PA_OUTPUT_STARTING);
   motor_position_ = output_->position();
   velocity_turns_s_ = output_->velocity_turns_s();
+  if (output_->says(PA_OUTPUT_HOMING)) [[unlikely]] {
+    motion_.follow(motor_position_);
+    settled_ = false;
+    waited_cycles_ = 0;
+  }
 }
 
-[[gnu::noinline]] void Axis::sense_load() {
+[[gnu::noinline]] void Axis::sense_indirectly() {
   if (load_ != nullptr && (load_->update(0) || attends_)) {
     take_news(*load_);
   }
-  position_ = transmission_->sense(motor_position_, mode_ == Mode::on);
+  if (transmission_ != nullptr) {
+    position_ = transmission_->sense(motor_position_, mode_ == Mode::on && !dry_run_);
+  }
+  if (dry_run_ && mode_ == Mode::on) {
+    velocity_turns_s_ = motion_.setpoint().velocity;
+    position_ = advanced(motion_.setpoint().position,
+                         from_turns(settings_->period_s * static_cast<double>(velocity_turns_s_)));
+  }
 }
 
 void Axis::plan(Allowance& allowance) {
@@ -97,7 +109,10 @@ void Axis::drive_output() {
   Demand demand{motion_.setpoint(), error_turns_, homing_torque_nm_};
   if (direct_.active()) [[unlikely]] {
     demand = direct_.step(motion_.rules().limits, settings_->period_s, servo_->torque_limit_nm());
-  } else if (transmission_ != nullptr) [[unlikely]] {
+  } else if (is_indirect_) [[unlikely]] {
+    if (dry_run_) {
+      return;
+    }
     demand.setpoint =
         transmission_->to_motor(demand.setpoint, motion_.rules().limits, settings_->period_s);
     demand.error_turns = to_float_turns(distance(motor_position_, demand.setpoint.position));

@@ -1,7 +1,7 @@
 // One axis: its state machine, around the parts that do the work. axis_setup.cpp builds it,
 // axis_commands.cpp takes its commands, axis.cpp runs its cycle, axis_procedures.cpp enables,
-// phases and homes it, axis_encoders.cpp attends to its encoders, and axis_safety.cpp watches it
-// and deals with its faults.
+// phases and homes it, axis_encoders.cpp attends to its encoders, axis_commissioning.cpp serves
+// those who set it up, and axis_safety.cpp watches it and deals with its faults.
 #pragma once
 
 #include <cstdint>
@@ -67,7 +67,6 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] Refusal may_move(double target, bool with_others) const;
   [[nodiscard]] Refusal may_step(double count, bool with_others) const;
   [[nodiscard]] Refusal may_run(ControlMode mode, double value) const;
-  [[nodiscard]] Refusal may_add_point(double position, double velocity, double duration_s) const;
   void enable();
   // Brakes first.
   void disable();
@@ -80,10 +79,23 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void step(double count, Axis& first);
   // With no end: a jog in position mode, a velocity, or a torque.
   void run(ControlMode mode, double value, const Client& client);
-  void add_point(double position, double velocity, double duration_s);
   void stop(Braking braking);
+  // axis_steering.cpp. The first two are for one axis, and check for themselves.
+  Refusal track(double position, double velocity, double torque_nm, const Client& client);
+  Refusal cap(const pa_motion_limits& caps);
+  void cut();
+  void abandon();
   void react(const Trouble& trouble, Reaction reaction) override;
   void trip(const Trouble& trouble) { react(trouble, Reaction::off); }
+
+  // These are for one axis at a time, and so have no check of their own.
+  Refusal add_point(double position, double velocity, double duration_s, Batch batch);
+  Refusal apply_voltage(double direct_v, double quadrature_v, bool to_stator, const Client& client);
+  // NaN voids what it had.
+  Refusal place(double units);
+  Refusal take_phase(double offset_rad);
+  // Its settings were put back, with defaults that may be out of date.
+  void derive_anew();
 
   [[nodiscard]] const AxisTables& tables() const { return *tables_; }
   [[nodiscard]] AxisState state() const;
@@ -140,11 +152,20 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
     Position position;
   };
 
-  // Those of its settings that say how it is wired.
-  class Rewiring final : public Retunable {
+  // Where things happened.
+  struct Marks {
+    pa_setpoint excess_setpoint{};  // As the following error passed its limit, like the next.
+    Position excess_position = 0;
+    Position hall_edge = 0;
+    uint32_t hall_levels = 0;
+  };
+
+  // Of the settings that a member other than `retune` applies.
+  template <Reason (Axis::*kApply)()>
+  class Owner final : public Retunable {
    public:
-    explicit Rewiring(Axis& axis) : axis_(axis) {}
-    Reason retune() override { return axis_.rewire(); }
+    explicit Owner(Axis& axis) : axis_(axis) {}
+    Reason retune() override { return (axis_.*kApply)(); }
 
    private:
     Axis& axis_;
@@ -165,6 +186,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   bool create_plugins(SetupContext& context);
   void open_inputs_and_outputs(SetupContext& context);
   void set_up_servo(SetupContext& context);
+  void derive_servo_limits();
   void set_up_transmission(SetupContext& context);
   void set_up_points(SetupContext& context);
   void set_up_jumps(SetupContext& context);
@@ -176,12 +198,24 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   Reason rewire();
   [[nodiscard]] double axis_number(std::string_view key) const override;
 
+  // axis_steering.cpp
+  void apply_caps(pa_motion_limits& limits) const;
+
   // axis_signals.cpp
   void publish(SetupContext& context);
+  void publish_servo(Dictionary& dictionary);
+  void publish_marks(SetupContext& context);
+
+  // axis_commissioning.cpp
+  void publish_commissioning(SetupContext& context);
+  Reason take_motor_data();
+  Reason take_pole_pairs(uint32_t count);
+  Reason take_resolution();
+  Reason take_dry_run();
 
   // axis.cpp
   void sense_output();
-  void sense_load();
+  void sense_indirectly();
 
   void drive_output();
   void follow_positioner();
@@ -215,10 +249,13 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void start_homing_procedure();
   void continue_homing();
   void end_homing();
+  [[nodiscard]] Position index_position() const;
   [[nodiscard]] pa_procedure_view view() const;
   [[nodiscard]] pa_procedure_view motor_view() const;
 
   // axis_safety.cpp
+  [[nodiscard]] uint32_t input_bits() const;
+  [[nodiscard]] uint32_t first_masked_input() const;
   void watch_inputs();
   void watch_slow_switches(float heading);
   void watch_power();
@@ -232,7 +269,12 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   [[nodiscard]] Refusal may_head(double direction) const;
   [[nodiscard]] bool is_on_switch_toward(double direction) const;
   [[nodiscard]] Position place_after_steps(double count) const;
+  [[nodiscard]] Refusal may_add_point(double position, double velocity, double duration_s,
+                                      Batch batch) const;
 
+  [[nodiscard]] double counts_per_rev() const {
+    return output_ ? output_->info().steps_per_rev : feedback_->counts_per_rev();
+  }
   [[nodiscard]] AxisParts parts() const {
     return {feedback_ ? &*feedback_ : nullptr, output_ ? &*output_ : nullptr, load_,
             load_ != nullptr && transmission_ != nullptr ? transmission_->ratio() : 1};
@@ -266,6 +308,8 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   bool attends_ = true;  // An encoder is not tracking, or has a request.
   bool was_tracking_ = false;
   bool turns_were_lost_ = false;
+  bool is_indirect_ = false;  // It has a transmission, or is in a dry run.
+  bool dry_run_ = false;
   uint32_t waited_cycles_ = 0;
   uint32_t in_position_cycles_ = 0;
   uint32_t fault_count_ = 0;
@@ -314,13 +358,18 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   Mode closed_mode_ = Mode::on;  // That follows enabling and phasing.
   Bound<pa_procedure_v1> phasing_;
   Bound<pa_procedure_v1> homing_procedure_;
+  std::span<const Input> own_inputs_;
+  Marks marks_;
+  std::array<pa_pole_pairs_v1*, 2> pole_pairs_{};  // Of its commutation and its phasing.
+  pa_value wants_dry_run_{};
   Input min_slow_switch_;
   Input max_slow_switch_;
   double units_per_turn_ = 1;
   double min_units_ = kNotANumber;  // NaN for none: no target is beyond it.
   double max_units_ = kNotANumber;
-  uint32_t shared_switches_ = 0;  // The limit switches that are also its home switch.
-  uint32_t wiring_ = 0;           // Its phase order and its encoder's direction, as last applied.
+  std::optional<pa_motion_limits> caps_;  // In the axis's unit; 0 for none.
+  uint32_t shared_switches_ = 0;          // The limit switches that are also its home switch.
+  uint32_t wiring_ = 0;  // Its phase order and its encoder's direction, as last applied.
 };
 
 }  // namespace polyaxis

@@ -28,6 +28,9 @@ Refusal Axis::may_start() const {
 }
 
 Refusal Axis::may_home() const {
+  if (dry_run_) {
+    return refused("{axis} cannot find its home in a dry run; set {axis}.dry_run false");
+  }
   if (!homing_procedure_) {
     if (scale() == nullptr || !scale()->has(PA_ENCODER_ABSOLUTE_TURNS)) {
       return refused("{axis} has no way to home; give it a homing table");
@@ -107,10 +110,8 @@ Refusal Axis::may_move(double target, bool with_others) const {
 
 // Steps that come during a move add to its target.
 Position Axis::place_after_steps(double count) const {
-  const double steps_per_rev =
-      output_ ? output_->info().steps_per_rev : feedback_->counts_per_rev();
   return advanced(target_ && moving() ? target_->position : motion_.setpoint().position,
-                  from_turns(count / steps_per_rev));
+                  from_turns(count / counts_per_rev()));
 }
 
 [[gnu::noinline]] Refusal Axis::may_step(double count, bool with_others) const {
@@ -131,8 +132,10 @@ Position Axis::place_after_steps(double count) const {
 }
 
 Refusal Axis::may_run(ControlMode mode, double value) const {
-  if (mode != ControlMode::position && (!servo_ || twin_ != nullptr)) {
-    return refused("{axis} has no such mode, since it is no servo or is part of a gantry; jog it");
+  if (mode != ControlMode::position && (!servo_ || twin_ != nullptr || dry_run_)) {
+    return refused(
+        dry_run_ ? "{axis} has no such mode in a dry run; jog it"
+                 : "{axis} has no such mode, since it is no servo or is part of a gantry; jog it");
   }
   if (mode == ControlMode::torque) {
     if (const double limit = servo_->torque_limit_nm(); !(std::abs(value) <= limit * (1 + 1e-6))) {
@@ -163,7 +166,8 @@ Refusal Axis::may_run(ControlMode mode, double value) const {
   return may_head(value);
 }
 
-Refusal Axis::may_add_point(double position, double velocity, double duration_s) const {
+Refusal Axis::may_add_point(double position, double velocity, double duration_s,
+                            Batch batch) const {
   PointQueue* const points = motion_.points();
   if (points == nullptr || settings_->modulo.given() || takes_whole_moves()) {
     return refused(
@@ -177,21 +181,35 @@ Refusal Axis::may_add_point(double position, double velocity, double duration_s)
   if (Refusal refusal = may_move(position, false)) {
     return refusal;
   }
-  if (!motion_.streaming()) {
-    if (moving()) {
-      return refused("{axis} is moving, and a stream begins at rest; wait for it");
-    }
+  const bool streams = motion_.streaming() && !motion_.tracking();
+  if (!streams && moving()) {
+    return refused("{axis} is moving, and a stream begins at rest; wait for it");
+  }
+  if (!points->make_way_for(batch)) {
+    return refused("{axis} has dropped the batch that this point belongs to; send it again");
+  }
+  if (!streams && batch.earlier == 0) {
     points->begin_at(motion_.setpoint().position);
   }
   return points->may_add({from_units(position), velocity / units_per_turn_, duration_s},
                          motion_.rules(), units_per_turn_);
 }
 
-void Axis::add_point(double position, double velocity, double duration_s) {
-  target_ = {position, from_units(position)};
-  runner_ = nullptr;
-  settled_ = false;
-  motion_.points()->add({target_->position, velocity / units_per_turn_, duration_s});
+Refusal Axis::add_point(double position, double velocity, double duration_s, Batch batch) {
+  PointQueue* const points = motion_.points();
+  if (Refusal refusal = may_add_point(position, velocity, duration_s, batch)) {
+    if (points != nullptr) {
+      points->drop_batch();
+    }
+    return refusal;
+  }
+  points->add({from_units(position), velocity / units_per_turn_, duration_s}, batch);
+  if (!batch.goes_on) {
+    target_ = {position, from_units(position)};
+    runner_ = nullptr;
+    settled_ = false;
+  }
+  return std::nullopt;
 }
 
 void Axis::enable() {
@@ -265,7 +283,7 @@ void Axis::run(ControlMode mode, double value, const Client& client) {
     }
     return;
   }
-  if (direct_.mode() == ControlMode::torque && mode != ControlMode::torque) {
+  if (direct_.runs_free() && mode != direct_.mode()) {
     servo_->hand_over();
   }
   direct_.begin(mode, mode == ControlMode::torque ? value : value / units_per_turn_,

@@ -22,12 +22,20 @@ constexpr float kCatchSpeedTurnsS = 0.5F;
     }
     return;
   }
+  if (dry_run_) {
+    servo_->switch_off(false);
+    return close_loop();
+  }
   // The brake opens only now that the motor can hold the load.
   brake_.set_released(true);
   if (servo_ && !servo_->phased()) {
     const pa_procedure_view now = motor_view();
     phasing_.call<&pa_procedure_v1::start>(&now);
-    if ((phasing_->features & PA_PROCEDURE_CONCURRENT) == 0) {
+    pa_procedure_action first{};
+    if ((phasing_->features & PA_PROCEDURE_CHOOSES) != 0) {
+      phasing_.call<&pa_procedure_v1::step>(&now, &first);
+    }
+    if ((phasing_->features & PA_PROCEDURE_CONCURRENT) == 0 && first.action == PA_ACTION_WAIT) {
       mode_ = Mode::phasing;
       servo_->reset_loops();
       return;
@@ -55,6 +63,9 @@ void Axis::close_loop() {
 }
 
 [[gnu::noinline]] void Axis::continue_phasing() {
+  if (dry_run_) {
+    return;
+  }
   const bool alone = mode_ == Mode::phasing;
   pa_procedure_action next{};
   if (!alone || !brake_.moving()) {
@@ -156,6 +167,12 @@ void Axis::end_homing() {
   homing_torque_nm_ = static_cast<float>(kInfinity);
 }
 
+Position Axis::index_position() const {
+  return load_ != nullptr
+             ? transmission_->from_load(load_->index_position())
+             : advanced(feedback_->index_position(), distance(motor_position_, position_));
+}
+
 pa_procedure_view Axis::motor_view() const {
   pa_procedure_view now = view();
   now.position = motor_position_;
@@ -165,17 +182,10 @@ pa_procedure_view Axis::motor_view() const {
 
 pa_procedure_view Axis::view() const {
   const auto flag = [](bool condition, uint32_t bit) { return condition ? bit : 0; };
-  const Feedback* const indexed = scale();
-  const bool index_seen = indexed != nullptr && indexed->index_seen();
-  Position index_position = 0;
-  if (index_seen) {
-    index_position = load_ != nullptr ? transmission_->from_load(load_->index_position())
-                                      : advanced(indexed->index_position(),
-                                                 distance(motor_position_, position_));
-  }
+  const bool index_seen = scale() != nullptr && scale()->index_seen();
   return {
       position_,
-      index_position,
+      index_seen ? index_position() : 0,
       velocity_turns_s_,
       servo_ ? servo_->current_a() : 0,
       parts().resolution_turns(),
@@ -189,6 +199,7 @@ pa_procedure_view Axis::view() const {
           flag(turns_were_lost_, PA_VIEW_TURNS_LOST) |
           flag(output_ && output_->says(PA_OUTPUT_AT_ORIGIN), PA_VIEW_AT_ORIGIN) |
           flag(servo_ && servo_->halls.valid(), PA_VIEW_HALLS_VALID),
+      input_bits(),
   };
 }
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/engine/axis.hpp"
@@ -8,6 +9,9 @@ namespace polyaxis {
 namespace {
 
 constexpr float kSpeedMargin = 1.15F;
+
+constexpr const char* kMaskedInputIsOn =
+    "input {value} of {axis}.inputs is on, and inhibit_mask has its bit; check that door or guard";
 
 // Counting from 1; 0 for none.
 uint32_t first_active(std::span<const Input> inputs) {
@@ -21,9 +25,28 @@ uint32_t first_active(std::span<const Input> inputs) {
 
 }  // namespace
 
+uint32_t Axis::input_bits() const {
+  uint32_t bits = 0;
+  for (size_t index = 0; index < own_inputs_.size(); ++index) {
+    bits |= own_inputs_[index].active() ? 1U << index : 0;
+  }
+  return bits;
+}
+
+// Counting from 1; 0 for none.
+uint32_t Axis::first_masked_input() const {
+  const auto mask = static_cast<uint32_t>(*settings_->inhibit_mask);
+  const uint32_t bits = mask == 0 ? 0 : input_bits() & mask;
+  return bits == 0 ? 0 : static_cast<uint32_t>(std::countr_zero(bits)) + 1;
+}
+
 [[gnu::noinline]] void Axis::watch_inputs() {
   if (emergency_stop_.active()) {
     interlocks_.exceed(Fault::emergency_stop, 0);
+  }
+  if (servo_ &&
+      std::exchange(marks_.hall_levels, servo_->halls.levels()) != servo_->halls.levels()) {
+    marks_.hall_edge = position_;
   }
   if (mode_ == Mode::off) {
     return;
@@ -33,8 +56,13 @@ uint32_t first_active(std::span<const Input> inputs) {
   }
   if (const uint32_t number = first_active(inhibit_inputs_); number > 0) {
     interlocks_.exceed(Fault::inhibit, static_cast<float>(number));
+  } else if (const uint32_t masked = own_inputs_.empty() ? 0 : first_masked_input(); masked > 0) {
+    interlocks_.exceed(Fault::inhibit, static_cast<float>(masked), kMaskedInputIsOn);
   }
-  const float heading = direct_.active() ? direct_.goal() : motion_.setpoint().velocity;
+  const float told = direct_.active() ? direct_.goal() : motion_.setpoint().velocity;
+  // A voltage that is fixed to the stator could pull either way.
+  const float heading =
+      told == 0 && direct_.mode() == ControlMode::voltage ? velocity_turns_s_ : told;
   const uint32_t met = (heading < 0 && min_switch_.active() ? uint32_t{PA_VIEW_MIN_SWITCH} : 0U) |
                        (heading > 0 && max_switch_.active() ? uint32_t{PA_VIEW_MAX_SWITCH} : 0U);
   const uint32_t expected = homing() ? expected_switches_ | shared_switches_ |
@@ -85,6 +113,10 @@ Refusal Axis::may_enable() const {
         "input {value} of {axis}.interlocks.inhibit.inputs is on; check that door or guard",
         number);
   }
+  if (const uint32_t number = !own_inputs_.empty() && off() ? first_masked_input() : 0;
+      number > 0 && interlocks_.is_armed(Fault::inhibit)) {
+    return refused(kMaskedInputIsOn, number);
+  }
   if (servo_ && !servo_->phased() && !phasing_) {
     return refused(
         "{axis}'s phase offset is void; check its encoder's coupling, then set "
@@ -107,8 +139,7 @@ void Axis::watch_power() {
 
 void Axis::watch_for_runaway() {
   const float torque_nm = servo_->torque_nm();
-  if (!(std::abs(torque_nm) > 0.9F * servo_->torque_limit_nm()) ||
-      direct_.mode() == ControlMode::torque) [[likely]] {
+  if (!(std::abs(torque_nm) > 0.9F * servo_->torque_limit_nm()) || direct_.runs_free()) [[likely]] {
     runaway_.relax();
     return;
   }
@@ -129,7 +160,7 @@ void Axis::watch_motion() {
   }
   interlocks_.test(Fault::following_error, std::abs(error_turns_));
 
-  const bool free_running = direct_.mode() == ControlMode::torque;
+  const bool free_running = direct_.runs_free();
   const float told = direct_.active() ? direct_.velocity_turns_s() : motion_.setpoint().velocity;
   // It may have been told a speed before its limit was lowered.
   if (const float speed = std::abs(velocity_turns_s_);
@@ -176,21 +207,29 @@ void Axis::watch_range() {
 
 // The first cause stays until it is reset. Later ones may still make the reaction harsher.
 [[gnu::noinline]] void Axis::react(const Trouble& trouble, Reaction reaction) {
-  const bool is_first = reaction != Reaction::warn && fault_ == Fault::none;
+  const bool is_warning = reaction <= Reaction::hold;
+  const bool is_first = !is_warning && fault_ == Fault::none;
   const uint32_t bit = 1U << static_cast<uint32_t>(trouble.fault);
   if (is_first || (told_faults_ & bit) == 0) {
     told_faults_ |= bit;
+    if (trouble.fault == Fault::following_error) {
+      marks_.excess_setpoint = motion_.setpoint();
+      marks_.excess_position = position_;
+    }
     Trouble told = trouble;
     told.reason.text =
         told.reason.text != nullptr ? told.reason.text : "its plugin gave up without a reason";
-    const uint32_t later = reaction == Reaction::warn ? PA_SEVERITY_WARNING : PA_SEVERITY_SEQUEL;
+    const uint32_t later = is_warning ? PA_SEVERITY_WARNING : PA_SEVERITY_SEQUEL;
     listener_->on_fault(tables_->scope.axis, told, is_first ? uint32_t{PA_SEVERITY_FAULT} : later);
   }
   if (is_first) {
     fault_ = trouble.fault;
     ++fault_count_;
   }
-  if (reaction == Reaction::warn) {
+  if (reaction == Reaction::hold) {
+    stop(Braking::hard);
+  }
+  if (is_warning) {
     return;
   }
   const bool is_runaway = trouble.fault == Fault::runaway;

@@ -36,6 +36,7 @@ AxisSettings::AxisSettings(const AxisTables& tables, uint32_t period_ns)
     : units_per_turn(tables.units_per_turn()),
       period_s(period_ns / 1e9),
       speed_override(tables.general, schema::kSpeedOverride),
+      inhibit_mask(tables.general, schema::kInhibitMask),
       in_position(tables.general, schema::kInPosition),
       settle_time(tables.general, schema::kSettleTime),
       settle_timeout(tables.general, schema::kSettleTimeout),

@@ -85,7 +85,7 @@ class AxisSettings {
   // Its zero is the absolute encoder's.
   bool trusts_encoder_zero = false;
 
-  Knob speed_override;
+  Knob speed_override, inhibit_mask;
   Knob in_position, settle_time, settle_timeout, enable_timeout;
   Knob min, max, velocity, acceleration, deceleration, abort_deceleration, jerk, following_error;
   Knob slow_velocity;

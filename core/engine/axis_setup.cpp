@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/engine/axis.hpp"
@@ -7,6 +8,8 @@ namespace polyaxis {
 namespace {
 
 using namespace schema;
+
+constexpr uint32_t kMayUseHalls = PA_PROCEDURE_CONCURRENT | PA_PROCEDURE_CHOOSES;
 
 bool names_input(const Table& table, const char* input) {
   for (size_t index = 0; input != nullptr && index < table.declared().size(); ++index) {
@@ -27,7 +30,7 @@ Input open_input(SetupContext& context, const Table& table, const Setting& setti
 }
 
 std::span<const Input> open_input_list(SetupContext& context, const Table& table) {
-  const char* const text = table.values().back().text;
+  const char* const text = table.find("inputs")->text;
   std::string_view names = text == nullptr ? "" : text;
   const std::span<Input> inputs = context.arena.make_array<Input>(
       static_cast<size_t>(std::count(names.begin(), names.end(), ',')) + 1);
@@ -102,8 +105,8 @@ bool Axis::create_plugins(SetupContext& context) {
       load_ = &context.arena.make<Feedback>(slot.bound<pa_encoder_v1>(), context.period_ns);
       created = set_up_encoder(context, *load_, load_encoder) && created;
     } else if (role == pulse || role == drive) {
-      output_.emplace(slot.bound<pa_output_v1>(),
-                      slot.bound<pa_origin_search_v1>(PA_ORIGIN_SEARCH));
+      output_.emplace(slot.bound<pa_output_v1>(), slot.bound<pa_origin_search_v1>(PA_ORIGIN_SEARCH),
+                      slot.bound<pa_own_homing_v1>(PA_OWN_HOMING));
       if (!(output_->info().steps_per_rev > 0 && output_->info().max_step_rate_hz > 0)) {
         context.source.complain(
             slot.settings().scope().path, "",
@@ -145,8 +148,16 @@ void Axis::open_inputs_and_outputs(SetupContext& context) {
       context, tables_->interlocks[static_cast<size_t>(Fault::amplifier_input) - 1]);
   inhibit_inputs_ =
       open_input_list(context, tables_->interlocks[static_cast<size_t>(Fault::inhibit) - 1]);
+  own_inputs_ = open_input_list(context, tables_->general);
+  if (own_inputs_.size() > kMaxOwnInputs) {
+    context.complain(tables_->scope, kOwnInputs.key,
+                     {"names {value} inputs; give at most {limit}",
+                      static_cast<double>(own_inputs_.size()), kMaxOwnInputs});
+    own_inputs_ = {};
+  }
 
-  watches_inputs_ = emergency_stop_ || min_switch_ || max_switch_ || !amplifier_inputs_.empty() ||
+  watches_inputs_ = !own_inputs_.empty() || !tables_->hall.declared().empty() || emergency_stop_ ||
+                    min_switch_ || max_switch_ || !amplifier_inputs_.empty() ||
                     !inhibit_inputs_.empty() || min_slow_switch_ || max_slow_switch_;
 
   const Table& brake = tables_->brake;
@@ -163,16 +174,7 @@ void Axis::set_up_servo(SetupContext& context) {
   const Table& hall = tables_->hall;
   servo_->halls.attach({open_input(context, hall, kHallU), open_input(context, hall, kHallV),
                         open_input(context, hall, kHallW)});
-  const double window_s = 2 / (kRadiansPerTurn * *settings_->velocity_bandwidth);
-  runaway_.configure(std::max(settings_->to_cycles(window_s / 2), uint32_t{2}),
-                     feedback_->resolution_turns());
-
-  const double rated_a = *settings_->rated_current;
-  const double peak_a = *settings_->peak_current;
-  interlocks_.derive(Fault::over_current, 1.5 * peak_a);
-  interlocks_.derive(Fault::motor_overheat,
-                     3 * std::max(peak_a * peak_a - rated_a * rated_a, rated_a * rated_a));
-  interlocks_.derive(Fault::overload, 1.2 * rated_a);
+  derive_servo_limits();
   interlocks_.derive(Fault::under_voltage, 0.5 * context.bus_voltage_v);
   interlocks_.derive(Fault::over_voltage, 1.25 * context.bus_voltage_v);
   interlocks_.derive(Fault::bridge_overheat, 100);
@@ -194,6 +196,20 @@ void Axis::set_up_servo(SetupContext& context) {
   }
 }
 
+void Axis::derive_servo_limits() {
+  const double window_s = 2 / (kRadiansPerTurn * *settings_->velocity_bandwidth);
+  runaway_.configure(std::max(settings_->to_cycles(window_s / 2), uint32_t{2}),
+                     feedback_->resolution_turns());
+
+  const double rated_a = *settings_->rated_current;
+  const double peak_a = *settings_->peak_current;
+  servo_->rate(rated_a);
+  interlocks_.derive(Fault::over_current, 1.5 * peak_a);
+  interlocks_.derive(Fault::motor_overheat,
+                     3 * std::max(peak_a * peak_a - rated_a * rated_a, rated_a * rated_a));
+  interlocks_.derive(Fault::overload, 1.2 * rated_a);
+}
+
 void Axis::set_up_transmission(SetupContext& context) {
   const double backlash = tables_->general.number(kBacklash);
   if (load_ != nullptr) {
@@ -207,6 +223,7 @@ void Axis::set_up_transmission(SetupContext& context) {
   } else if (backlash > 0) {
     transmission_ = &context.arena.make<Transmission>(backlash / units_per_turn_);
   }
+  is_indirect_ = transmission_ != nullptr;
   if (transmission_ != nullptr && takes_whole_moves()) {
     context.source.complain(tables_->scope.path, load_ != nullptr ? "load_encoder" : kBacklash.key,
                             "cannot be made up for, since the output takes whole moves; remove it");
@@ -233,9 +250,15 @@ void Axis::set_up_points(SetupContext& context) {
   }
   auto& points = context.arena.make<PointQueue>(
       context.arena.make_array<Point>(static_cast<size_t>(table.integer(kPointCapacity))),
-      static_cast<uint32_t>(table.integer(kWatermark)), settings_->period_s);
+      table.find(kWatermark.key)->number, settings_->period_s);
   motion_.attach_points(points);
   context.dictionary.add_all<PointQueue>(table.scope(), kSignals, points);
+  context.dictionary.add_variable(
+      table.scope(), Signal{.key = "start",
+                            .choices = "when_ready|held|now",
+                            .writable = true,
+                            .help = "Of the next stream. Set it for several axes in one line."}
+                         .of(points.start));
 }
 
 void Axis::set_up_jumps(SetupContext& context) {
@@ -285,7 +308,7 @@ Reason Axis::rewire() {
                         choice(settings.hall_inverted) != 0, angle(settings.hall_offset));
     if (settings.phase_offset.given()) {
       servo_->set_phase(angle(settings.phase_offset));
-    } else if (changes != 0 || (phasing_ && (phasing_->features & PA_PROCEDURE_CONCURRENT) != 0)) {
+    } else if (changes != 0 || (phasing_ && (phasing_->features & kMayUseHalls) != 0)) {
       servo_->forget_phase();
     }
   }
@@ -313,15 +336,21 @@ Reason Axis::retune() {
   if (const std::optional<Objection> objection = settings.check()) {
     return objection->reason;
   }
-  const auto differs = [](const Knob& knob, double kept) { return knob.given() && *knob != kept; };
+  // By its bits, since NaN stands for none.
+  const auto differs = [](const Knob& knob, double kept) {
+    return std::bit_cast<uint64_t>(*knob) != std::bit_cast<uint64_t>(kept);
+  };
   const bool has_new_ends = differs(settings.min, min_units_) || differs(settings.max, max_units_);
   if (has_new_ends && moving()) {
     return {"{axis} is moving, so its soft limits cannot change; stop it and wait for it first"};
   }
-  const pa_motion_limits limits{
-      settings.to_turns(settings.velocity), settings.to_turns(settings.acceleration),
-      settings.to_turns(settings.deceleration),
-      settings.jerk.given() ? settings.to_turns(settings.jerk) : kInfinity};
+  pa_motion_limits limits{settings.to_turns(settings.velocity),
+                          settings.to_turns(settings.acceleration),
+                          settings.to_turns(settings.deceleration),
+                          settings.jerk.given() ? settings.to_turns(settings.jerk) : kInfinity};
+  if (caps_) [[unlikely]] {
+    apply_caps(limits);
+  }
   const char* const problem = motion_.change_limits(
       limits, settings.to_turns(settings.abort_deceleration), *settings.speed_override);
   tolerances_are_due_ = tolerances_are_due_ || problem == nullptr;
@@ -377,6 +406,10 @@ double Axis::axis_number(std::string_view key) const {
         key == "hall" ? !tables_->hall.declared().empty()
                       : tables_->limits.given(key == "limits.min_switch" ? kMinSwitch : kMaxSwitch);
     return there ? 1 : 0;
+  }
+  if (key == "output.homes") {
+    const bool is_plain = !feedback_ && !(tables_->general.number(kBacklash) > 0);
+    return output_ && output_->homes_itself() && is_plain ? 1 : 0;
   }
   if (key == "output.searches") {
     return output_ && output_->searches() ? 1 : 0;

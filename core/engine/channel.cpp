@@ -82,6 +82,10 @@ pa_machine_v1 Channel::make_table() {
         *reply = reply_of({});
         instance<Channel>(self).executor_.begin(*command, instance<Channel>(self).client_, *reply);
       },
+      [](void* self, uint32_t entry) {
+        const std::span entries = instance<Channel>(self).executor_.dictionary().entries();
+        return entry < entries.size() ? entries[entry]->read() : kNotANumber;
+      },
   };
 }
 

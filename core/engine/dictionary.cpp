@@ -136,6 +136,35 @@ Refusal write_together(std::span<Change> changes, const Entry*& blamed) {
   return changes.size() == 1 ? write_all(changes.first<1>(), blamed) : write_all(changes, blamed);
 }
 
+[[gnu::cold]] Refusal put_back(std::span<const Entry* const> entries,
+                               std::span<Baseline> baselines) {
+  Baseline* kept = baselines.data();
+  for (const Entry* const entry : entries) {
+    if (entry->saved) {
+      pa_value& value = *entry->setting_value;
+      kept->differed =
+          value.given != kept->given || (value.given != 0 && value.number != kept->number);
+      if (kept->differed) {
+        replace_value(value, kept->number, kept->given);
+      }
+      ++kept;
+    }
+  }
+  Refusal refusal;
+  kept = baselines.data();
+  for (const Entry* const entry : entries) {
+    if (!entry->saved || !kept++->differed) {
+      continue;
+    }
+    if (entry->writer != nullptr) {
+      entry->writer(entry->object, entry->setting_value->number);
+    }
+    const Reason reason = entry->owner != nullptr ? entry->owner->retune() : Reason{};
+    refusal = reason.text != nullptr ? Verdict{PA_OUTCOME_INVALID, reason} : refusal;
+  }
+  return refusal;
+}
+
 void Dictionary::add_setting(const Scope& scope, const pa_setting& setting, pa_value& value,
                              Retunable* owner) {
   if (internal::is_textual(setting)) {
@@ -171,18 +200,27 @@ void Dictionary::add_variable(const Scope& scope, const pa_signal& signal) {
     return;
   }
   const Storage& storage = kStorages[signal.storage];
+  const bool is_bounded = signal.min < signal.max;
   const Setting declared{.key = signal.key,
                          .type = signal.choices != nullptr ? Type::choice : storage.type,
                          .unit = signal.unit,
                          .choices = signal.choices != nullptr ? signal.choices : "",
-                         .min = storage.min,
-                         .max = storage.max,
+                         .min = is_bounded ? std::max(signal.min, storage.min) : storage.min,
+                         .max = is_bounded ? std::min(signal.max, storage.max) : storage.max,
                          .optional = true,
                          .live = signal.writable != 0,
                          .help = signal.help};
   add_computed(scope, arena_.make<pa_setting>(declared.declaration()), signal.address,
                storage.reader);
   newest_->writer = signal.writable != 0 ? storage.writer : nullptr;
+  if (signal.writable == PA_SIGNAL_SAVED && signal.storage == PA_SIGNAL_INT32) {
+    newest_->setting_value = &arena_.make<pa_value>(newest_->read());
+    newest_->saved = adds_saved;
+    newest_->writer = [](void* object, double value) {
+      std::atomic_ref(*static_cast<int32_t*>(object))
+          .store(static_cast<int32_t>(value), std::memory_order_relaxed);
+    };
+  }
 }
 
 const char* Dictionary::seal() {
@@ -201,6 +239,12 @@ const char* Dictionary::seal() {
 }
 
 uint32_t Dictionary::index_of(std::string_view name) const {
+  for (const Entry* entry = sorted_.empty() ? newest_ : nullptr; entry != nullptr;
+       entry = entry->next) {
+    if (entry->name == name) {
+      return 0;
+    }
+  }
   const auto found = std::lower_bound(
       sorted_.begin(), sorted_.end(), name,
       [](const Entry* entry, std::string_view wanted) { return entry->name < wanted; });
@@ -211,7 +255,7 @@ uint32_t Dictionary::index_of(std::string_view name) const {
 
 const Entry* Dictionary::find(std::string_view name) const {
   const uint32_t index = index_of(name);
-  return index == PA_NONE ? nullptr : sorted_[index];
+  return index < sorted_.size() ? sorted_[index] : nullptr;
 }
 
 }  // namespace polyaxis

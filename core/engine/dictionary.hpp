@@ -70,6 +70,20 @@ struct Change {
 // All of them take effect in one step, or none does.
 Refusal write_together(std::span<Change> changes, const Entry*& blamed);
 
+// What a saved entry was at some time, with whether the user had chosen it.
+struct Baseline {
+  double number = 0;
+  uint32_t given = 0;
+  bool differed = false;
+
+  static Baseline of(const Entry& entry) {
+    return {entry.setting_value->number, entry.setting_value->given};
+  }
+};
+
+// Puts them all back in one step. There is a baseline for each of the entries that are saved.
+Refusal put_back(std::span<const Entry* const> entries, std::span<Baseline> baselines);
+
 // A read-only entry that is worked out from an object of type T when it is read.
 template <class T>
 struct Computed {
@@ -111,7 +125,7 @@ class Dictionary {
   const char* seal();
 
   [[nodiscard]] std::span<const Entry* const> entries() const { return sorted_; }
-  // PA_NONE for an unknown name.
+  // PA_NONE for an unknown name. Until it is sealed, 0 for any other.
   [[nodiscard]] uint32_t index_of(std::string_view name) const;
   [[nodiscard]] const Entry* find(std::string_view name) const;
 

@@ -1,4 +1,4 @@
-// A servo's velocity and torque modes, in which no position is commanded.
+// A servo's velocity, torque and voltage modes, in which no position is commanded.
 #pragma once
 
 #include <cmath>
@@ -8,7 +8,7 @@
 
 namespace polyaxis {
 
-enum class ControlMode : uint8_t { position, velocity, torque };
+enum class ControlMode : uint8_t { position, velocity, torque, voltage };
 
 // What the regulator is asked for. A torque is a run toward the speed limit with no more than that
 // torque, so that even a free shaft keeps the limit.
@@ -35,8 +35,10 @@ class DirectControl {
   Demand step(const pa_motion_limits& limits, double period_s, float peak_nm) {
     const auto time_s = static_cast<float>(period_s);
     const auto top_speed = static_cast<float>(limits.velocity);
-    if (mode_ == ControlMode::torque) {
-      torque_nm_ += limited(goal_ - torque_nm_, peak_nm * time_s / kTorqueRiseS);
+    if (runs_free()) {
+      // Under a given voltage, the regulator is allowed no torque.
+      const float goal_nm = mode_ == ControlMode::torque ? goal_ : 0;
+      torque_nm_ += limited(goal_nm - torque_nm_, peak_nm * time_s / kTorqueRiseS);
       return {{0, std::copysign(top_speed, torque_nm_), 0}, 0, std::abs(torque_nm_), mode_};
     }
     const float lacking = limited(goal_, top_speed) - velocity_;
@@ -49,6 +51,8 @@ class DirectControl {
 
   [[nodiscard]] ControlMode mode() const { return mode_; }
   [[nodiscard]] bool active() const { return mode_ != ControlMode::position; }
+  // No velocity is commanded either.
+  [[nodiscard]] bool runs_free() const { return mode_ >= ControlMode::torque; }
   // Its sign is the way that it is told to go.
   [[nodiscard]] float goal() const { return goal_; }
   [[nodiscard]] float velocity_turns_s() const { return velocity_; }

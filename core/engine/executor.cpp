@@ -83,7 +83,7 @@ void Executor::begin(const pa_command& command, Client& client, pa_reply& reply,
   const bool is_on_axes = acts_on_axes(command.verb);
   if (const Refusal refusal =
           vetted ? std::nullopt
-                 : (is_on_axes ? check_axes(command, reply.axis) : serve(command, reply))) {
+                 : (is_on_axes ? check_axes(command, reply.axis) : serve(command, client, reply))) {
     reply.outcome = refusal->outcome;
     reply.reason = refusal->reason;
   } else if (is_on_axes) {
@@ -153,7 +153,7 @@ std::optional<pa_reply> Executor::ending(const pa_command& command,
   return reply;
 }
 
-Refusal Executor::serve(const pa_command& command, pa_reply& reply) {
+Refusal Executor::serve(const pa_command& command, const Client& client, pa_reply& reply) {
   const std::span<const pa_operand> operands = operands_of(command);
   switch (command.verb) {
     case PA_VERB_SET:
@@ -162,25 +162,75 @@ Refusal Executor::serve(const pa_command& command, pa_reply& reply) {
       return refusal_of(store.begin_save());
     case PA_VERB_POINT:
       return add_point(operands, reply);
+    case PA_VERB_TRACK:
+    case PA_VERB_CAP:
+      return steer(command, client, reply);
     case PA_VERB_RECORD:
       return refusal_of(capture.arm(operands));
+    case PA_VERB_VOLTAGE:
+    case PA_VERB_PLACE:
+    case PA_VERB_PHASE:
+      return commission(command, client, reply);
+    case PA_VERB_RESTORE:
+      return restore();
     default:
       return operands.size() == 1 ? read(command.verb, operands[0], reply) : kUnknownCommand;
   }
 }
 
-Refusal Executor::add_point(std::span<const pa_operand> operands, pa_reply& reply) {
-  if (operands.size() != 3 || operands[0].subject >= axes_.size()) {
+[[gnu::cold]] Refusal Executor::commission(const pa_command& command, const Client& client,
+                                           pa_reply& reply) {
+  const std::span<const pa_operand> operands = operands_of(command);
+  if (operands.size() != (command.verb == PA_VERB_VOLTAGE ? 3 : 1) ||
+      operands[0].subject >= axes_.size()) {
+    return kUnknownCommand;
+  }
+  reply.axis = operands[0].subject;
+  Axis& axis = axes_[reply.axis];
+  if (command.verb == PA_VERB_VOLTAGE) {
+    // Like a point, it needs an enabled axis.
+    return axis.apply_voltage(operands[0].value, operands[1].value,
+                              operands[2].value == double{PA_FRAME_STATOR}, client);
+  }
+  return command.verb == PA_VERB_PLACE ? axis.place(operands[0].value)
+                                       : axis.take_phase(operands[0].value);
+}
+
+// It may take longer than a cycle, and change how an axis is wired.
+[[gnu::cold]] Refusal Executor::restore() {
+  if (!std::all_of(axes_.begin(), axes_.end(), [](const Axis& axis) { return axis.off(); })) {
+    return refused("settings are restored only while every axis is off; disable them first");
+  }
+  const Refusal refusal = store.revert();
+  for (Axis& axis : axes_) {
+    axis.derive_anew();
+  }
+  return refusal;
+}
+
+[[gnu::noinline]] Refusal Executor::add_point(std::span<const pa_operand> operands,
+                                              pa_reply& reply) {
+  if (operands.size() < 3 || operands.size() > 4 || operands[0].subject >= axes_.size()) {
     return invalid("a point has an axis, a position, a velocity and a time");
   }
   // It needs an enabled axis, which rules out a shutdown and a damaged store.
   reply.axis = operands[0].subject;
-  Axis& axis = axes_[reply.axis];
-  Refusal refusal = axis.may_add_point(operands[0].value, operands[1].value, operands[2].value);
-  if (!refusal) {
-    axis.add_point(operands[0].value, operands[1].value, operands[2].value);
+  const pa_operand batch = operands.size() == 4 ? operands[3] : pa_operand{};
+  return axes_[reply.axis].add_point(operands[0].value, operands[1].value, operands[2].value,
+                                     {batch.subject, batch.value != 0});
+}
+
+[[gnu::noinline]] Refusal Executor::steer(const pa_command& command, const Client& client,
+                                          pa_reply& reply) {
+  const std::span<const pa_operand> given = operands_of(command);
+  const bool tracks = command.verb == PA_VERB_TRACK;
+  if (given.size() != (tracks ? 3 : 4) || given[0].subject >= axes_.size()) {
+    return kUnknownCommand;
   }
-  return refusal;
+  reply.axis = given[0].subject;
+  Axis& axis = axes_[reply.axis];
+  return tracks ? axis.track(given[0].value, given[1].value, given[2].value, client)
+                : axis.cap({given[0].value, given[1].value, given[2].value, given[3].value});
 }
 
 Refusal Executor::set(std::span<const pa_operand> operands, pa_reply& reply) const {
@@ -316,6 +366,10 @@ void Executor::carry_out(const pa_command& command, Axis& axis, double value,
       return axis.gear()->release(Braking::normal);
     case PA_VERB_TUNE:
       return axis.tuning()->begin();
+    case PA_VERB_CUT:
+      return axis.cut();
+    case PA_VERB_ABANDON:
+      return axis.abandon();
     case PA_VERB_WAIT:
       return;
     default:

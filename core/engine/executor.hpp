@@ -57,7 +57,10 @@ class Executor {
   std::span<Axis* const> sides_of(uint32_t verb, Axis& axis) const;
   std::span<Axis* const> coupled_sides_of(uint32_t verb, Axis& axis) const;
   Refusal check_axes(const pa_command& command, uint32_t& blamed);
-  Refusal serve(const pa_command& command, pa_reply& reply);
+  Refusal serve(const pa_command& command, const Client& client, pa_reply& reply);
+  Refusal commission(const pa_command& command, const Client& client, pa_reply& reply);
+  Refusal restore();
+  Refusal steer(const pa_command& command, const Client& client, pa_reply& reply);
   Refusal add_point(std::span<const pa_operand> operands, pa_reply& reply);
   Refusal set(std::span<const pa_operand> operands, pa_reply& reply) const;
   Refusal read(uint32_t verb, const pa_operand& operand, pa_reply& reply) const;
@@ -89,7 +92,7 @@ inline bool has_ended(uint32_t verb, const Axis& axis) {
 constexpr bool acts_on_axes(uint32_t verb) {
   constexpr uint32_t kVerbs = ((2U << PA_VERB_WAIT) - (1U << PA_VERB_ENABLE)) |
                               1U << PA_VERB_ENGAGE | 1U << PA_VERB_DISENGAGE | 1U << PA_VERB_STEP |
-                              1U << PA_VERB_TUNE;
+                              1U << PA_VERB_TUNE | 1U << PA_VERB_CUT | 1U << PA_VERB_ABANDON;
   return verb < 32 && (kVerbs >> verb & 1U) != 0;
 }
 

@@ -9,8 +9,9 @@ namespace polyaxis {
 
 class ExternalOutput {
  public:
-  ExternalOutput(Bound<pa_output_v1> plugin, Bound<pa_origin_search_v1> searcher)
-      : plugin_(plugin), searcher_(searcher) {
+  ExternalOutput(Bound<pa_output_v1> plugin, Bound<pa_origin_search_v1> searcher,
+                 Bound<pa_own_homing_v1> homer = {})
+      : plugin_(plugin), searcher_(searcher), homer_(homer) {
     plugin_.call<&pa_output_v1::describe>(&info_);
   }
 
@@ -20,6 +21,7 @@ class ExternalOutput {
   [[nodiscard]] float velocity_turns_s() const { return status_.velocity; }
   [[nodiscard]] double delay_s() const { return status_.delay_s; }
   [[nodiscard]] bool searches() const { return searcher_ && has(PA_OUTPUT_POSITIONING); }
+  [[nodiscard]] bool homes_itself() const { return static_cast<bool>(homer_); }
   [[nodiscard]] bool on() const { return status_.state != PA_OUTPUT_OFF; }
   [[nodiscard]] bool busy() const { return status_.state == PA_OUTPUT_BUSY; }
   [[nodiscard]] bool says(uint32_t flag) const { return (status_.flags & flag) != 0; }
@@ -58,11 +60,24 @@ class ExternalOutput {
 
   void stop(double deceleration) { plugin_.call<&pa_output_v1::stop>(deceleration); }
 
+  void begin_own_homing() {
+    homer_.call<&pa_own_homing_v1::set_homing>(1U);
+    status_.state = PA_OUTPUT_BUSY;
+    status_.flags |= PA_OUTPUT_HOMING;
+  }
+  void end_homing() {
+    search = 0;
+    if (says(PA_OUTPUT_HOMING) && homer_) {
+      homer_.call<&pa_own_homing_v1::set_homing>(0U);
+    }
+  }
+
   uint32_t search = 0;  // While its moves are searches, their PA_ACTION.
 
  private:
   Bound<pa_output_v1> plugin_;
   Bound<pa_origin_search_v1> searcher_;
+  Bound<pa_own_homing_v1> homer_;
   pa_output_info info_{};
   pa_output_status status_{};
   Position offset_ = 0;

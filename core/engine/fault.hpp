@@ -59,7 +59,7 @@ inline constexpr const char* kFaultNames =
 
 const char* fault_name(Fault fault);
 
-enum class Reaction : uint8_t { ignore, warn, stop, abort, off };
+enum class Reaction : uint8_t { ignore, warn, hold, stop, abort, off };
 
 struct Trouble {
   Fault fault = Fault::none;

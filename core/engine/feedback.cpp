@@ -32,6 +32,8 @@ void Feedback::publish(Dictionary& dictionary, const Scope& scope) {
           jumps_));
   dictionary.add_variable(
       scope, Signal{.key = "losses", .help = "How often the position was lost."}.of(losses_));
+  dictionary.add_variable(scope,
+                          Signal{.key = "indexes", .help = "Index pulses so far."}.of(indexes_));
   static constexpr std::array<Computed<Feedback>, 3> kSignals{{
       {{.key = "warning", .type = Type::boolean, .help = "The encoder wants attention."},
        [](const Feedback& feedback) { return feedback.warns(); }},
@@ -94,6 +96,18 @@ void Feedback::set_inverted(bool inverted) {
     lead_turns_ = -lead_turns_;
     velocity_ = -velocity_;
     disturbance_turns_s2_ = -disturbance_turns_s2_;
+  }
+}
+
+bool Feedback::has_new_resolution() const {
+  pa_encoder_info info{};
+  encoder_.call<&pa_encoder_v1::describe>(&info);
+  return !told_late_ && info.counts_per_rev != info_.counts_per_rev;
+}
+
+void Feedback::rescale() {
+  if (describe()) {
+    position_ = measured_ = scale_(counts_);
   }
 }
 
@@ -223,6 +237,7 @@ void Feedback::accept(int64_t counts, Position measured) {
 bool Feedback::take_flags() {
   if ((sample_.flags & PA_SAMPLE_INDEX) != 0) {
     index_position_ = scale_(unwrapped(sample_.index_counts));
+    ++indexes_;
   }
   return ((std::exchange(flags_, sample_.flags) ^ sample_.flags) & ~uint32_t{PA_SAMPLE_INDEX}) != 0;
 }

@@ -43,6 +43,9 @@ class Feedback {
   Reason take_loss() { return std::exchange(loss_, {}); }
   // Turns its direction round, or back.
   void set_inverted(bool inverted);
+  // Whether the plugin now gives another resolution; and taking it, which keeps the count.
+  [[nodiscard]] bool has_new_resolution() const;
+  void rescale();
   // Tries again after a loss.
   void reset();
   // Its samples mean nothing until `resume`, after which it starts anew.
@@ -62,8 +65,9 @@ class Feedback {
     return 2 * resolution_turns_ * bandwidth_rad_s_;
   }
   [[nodiscard]] bool has(uint32_t feature) const { return (info_.features & feature) != 0; }
+  // NaN until it has told.
   [[nodiscard]] double counts_per_rev() const {
-    return told_late_ ? kNotANumber : static_cast<double>(info_.counts_per_rev);
+    return resolution_turns_ == 0 ? kNotANumber : static_cast<double>(info_.counts_per_rev);
   }
   [[nodiscard]] float resolution_turns() const { return resolution_turns_; }
   [[nodiscard]] double exchange_s() const { return info_.exchange_ns / 1e9; }
@@ -125,6 +129,7 @@ class Feedback {
   uint32_t bad_frames_ = 0;
   uint32_t jumps_ = 0;
   uint32_t losses_ = 0;
+  uint32_t indexes_ = 0;
   uint32_t bad_frames_in_a_row_ = 0;
   uint32_t cycles_waited_ = 0;  // For a position, while there were none or only bad ones.
   uint32_t cycles_since_sample_ = 0;

@@ -29,6 +29,9 @@ Refusal Gear::may_engage() const {
   if (Refusal refusal = follower_.may_start(); refusal || engaged()) {
     return refusal;
   }
+  if (leader_.dry_run_ != follower_.dry_run_) {
+    return refused("only one of {axis} and its leader is in a dry run; set dry_run alike");
+  }
   if (!follower_.homed_ || follower_.moving()) {
     return refused("{axis} engages only homed and at rest; home it, or wait for it");
   }

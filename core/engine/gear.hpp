@@ -26,7 +26,7 @@ class Gear {
   [[nodiscard]] Axis& leader() const { return leader_; }
   // The other of the pair, which shares its enable; else null.
   [[nodiscard]] Axis* partner_of(const Axis& axis) const {
-    if (leader_.bare()) {
+    if (leader_.bare() || !table_.boolean(schema::kSharesEnable)) {
       return nullptr;
     }
     return &axis == &leader_ ? &follower_ : (&axis == &follower_ ? &leader_ : nullptr);

@@ -83,7 +83,7 @@ constexpr auto kInterlockSettings = [] {
                         .help = spec.limit_help};
     all[index] = declare(Setting{.key = "reaction",
                                  .type = Type::choice,
-                                 .choices = "ignore|warn|stop|abort|off",
+                                 .choices = "ignore|warn|hold|stop|abort|off",
                                  .fallback = static_cast<double>(spec.reaction),
                                  .live = true,
                                  .help = "What the axis then does."},
@@ -152,7 +152,7 @@ void Interlocks::Watch::derive(double derived) {
 
 Reason Interlocks::Watch::retune() {
   const auto wanted = static_cast<Reaction>(values[kReactionValue].number);
-  if (spec->fault == Fault::emergency_stop && wanted <= Reaction::warn) {
+  if (spec->fault == Fault::emergency_stop && wanted <= Reaction::hold) {
     return {"an emergency stop must stop the axis; give stop, abort or off"};
   }
   reaction = wanted;
@@ -163,7 +163,7 @@ Reason Interlocks::Watch::retune() {
   return {};
 }
 
-[[gnu::noinline]] void Interlocks::exceed(Fault fault, float value) {
+[[gnu::noinline]] void Interlocks::exceed(Fault fault, float value, const char* text) {
   Watch& passed = watch(fault);
   if (std::exchange(passed.last_cycle, cycle_) + 1 != cycle_) {
     passed.cycles_over = 0;
@@ -172,17 +172,18 @@ Reason Interlocks::Watch::retune() {
     ++passed.cycles_over;
   }
   if (passed.cycles_over > passed.patience_cycles && passed.reaction != Reaction::ignore) {
-    listener_->react({fault,
-                      {passed.spec->text, static_cast<double>(value) * passed.scale,
-                       static_cast<double>(*passed.limit) * passed.scale}},
-                     passed.reaction);
+    listener_->react(
+        {fault,
+         {text != nullptr ? text : passed.spec->text, static_cast<double>(value) * passed.scale,
+          static_cast<double>(*passed.limit) * passed.scale}},
+        passed.reaction);
   }
 }
 
 Fault Interlocks::warning() const {
   for (const Watch& each : watches_) {
-    if (each.reaction == Reaction::warn && each.last_cycle + 1 >= cycle_ &&
-        each.cycles_over > each.patience_cycles) {
+    const bool warns = each.reaction == Reaction::warn || each.reaction == Reaction::hold;
+    if (warns && each.last_cycle + 1 >= cycle_ && each.cycles_over > each.patience_cycles) {
       return each.spec->fault;
     }
   }

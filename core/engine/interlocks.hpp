@@ -54,8 +54,8 @@ class Interlocks {
       exceed(fault, value);
     }
   }
-  // Its condition holds in this cycle. `value` goes into the message.
-  void exceed(Fault fault, float value);
+  // Its condition holds in this cycle. `value` goes into the message, which `text` may replace.
+  void exceed(Fault fault, float value, const char* text = nullptr);
   // Nothing is watched any longer, so nothing holds.
   void forget() { cycle_ += 2; }
 
@@ -63,11 +63,11 @@ class Interlocks {
   [[nodiscard]] bool is_given(Fault fault) const {
     return watches_[static_cast<size_t>(fault) - 1].values[2].given != 0;
   }
-  // Whether it would switch the axis off as soon as it held.
+  // Whether it would stop the axis as soon as it held.
   [[nodiscard]] bool is_armed(Fault fault) const {
     return watches_[static_cast<size_t>(fault) - 1].reaction > Reaction::warn;
   }
-  // The first that holds now and only warns.
+  // The first that holds now and is no fault.
   [[nodiscard]] Fault warning() const;
 
  private:

@@ -181,6 +181,9 @@ const char* Motion::lead() {
   }
 
   if (line_.streams) {
+    if (track_.active && step_track()) {
+      return nullptr;
+    }
     continue_stream();
   }
 
@@ -241,7 +244,7 @@ bool Motion::is_held() const {
     } else if (allowance.take(deferred_cycles_)) {
       plan(Phase::travelling);
     }
-  } else if (leader_ == nullptr && (!start_input_ || start_input_.active()) && points_->is_due()) {
+  } else if (leader_ == nullptr && may_set_out() && points_->is_due()) {
     begin_stream();
   }
 }

@@ -51,6 +51,9 @@ class Motion {
   void queue(Position target, double speed_turns_s, Motion* leader = nullptr);
   // Runs to the soft limit, or for ever.
   void jog(double velocity_turns_s);
+  // From rest, or while it is tracking: the setpoint of this cycle, which it follows within its
+  // limits. Without a place it follows the velocity alone. `push` only adds to the feedforward.
+  void track(std::optional<Position> place, double velocity_turns_s, float push_turns_s2);
   // Stops the whole line.
   void stop(Braking braking);
 
@@ -89,6 +92,10 @@ class Motion {
                          queued_.leader == nullptr
                    : has_points();
   }
+  [[nodiscard]] bool tracking() const { return driven_ && track_.active && streaming(); }
+  [[nodiscard]] bool may_set_out() const { return !start_input_ || start_input_.active(); }
+  // The nearest place inside the soft limits, or where it is if that is already outside them.
+  [[nodiscard]] Position confined(Position place) const;
   // It is braking because its points ran out.
   [[nodiscard]] bool starved() const { return line_.starved && leader_ == this; }
   [[nodiscard]] bool has_company() const {
@@ -143,6 +150,14 @@ class Motion {
     double jump_speed = 0;  // Under this, speed may change at once.
   };
 
+  struct Track {
+    bool active = false;  // The stream is one of these, rather than of points.
+    bool fresh = false;
+    float push = 0;
+    double velocity = 0;
+    std::optional<Position> place;
+  };
+
   const char* lead();
   const char* lead_with_care();
   void move_members();
@@ -177,6 +192,11 @@ class Motion {
   void continue_stream();
   void pace(pa_motion_state& state);
 
+  // motion_tracking.cpp
+  void begin_track(double velocity);
+  bool step_track();
+  [[nodiscard]] double speed_within(double room, double velocity) const;
+
   pa_setpoint setpoint_{};
   MotionRules rules_;
   Bound<pa_trajectory_v1> trajectory_;
@@ -199,6 +219,7 @@ class Motion {
   const char* failure_ = nullptr;
   const Jumps* jumps_ = nullptr;
   Input start_input_;
+  Track track_;
 };
 
 }  // namespace polyaxis

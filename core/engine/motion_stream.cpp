@@ -10,6 +10,7 @@ void Motion::begin_stream() {
   share_ = 1;
   begin_line({}, kInfinity);
   line_.streams = true;
+  track_.active = false;
   line_.pace = rules_.speed_override;
   find_room();
   watch_plan(rules_.limits);
@@ -55,6 +56,7 @@ void Motion::continue_stream() {
     head_for_next_point();
   } else if (line_.goal_velocity != 0) {
     line_.starved = queued_.leader == nullptr;
+    points_->drop_batch();
     plan(Phase::stopping);
   }
 }

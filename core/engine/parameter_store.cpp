@@ -14,6 +14,9 @@ constexpr Scope kStoreScope{"store", "store"};
 // For items that the machine file no longer has a place for, unless the flash is larger.
 constexpr uint32_t kKeptShare = 16;
 
+// A keepsake is cut into items, with its bytes for their labels.
+constexpr uint32_t kPieceBytes = 255;
+
 using Label = std::array<char, 64>;
 
 std::string_view label_of(const Entry& entry, double value, Label& buffer) {
@@ -26,7 +29,8 @@ std::string_view label_of(const Entry& entry, double value, Label& buffer) {
 
 }  // namespace
 
-ParameterStore::ParameterStore(SetupContext& context) : dictionary_(context.dictionary) {
+ParameterStore::ParameterStore(SetupContext& context)
+    : dictionary_(context.dictionary), keepsakes_(context.keepsakes) {
   context.dictionary.add_variable(
       kStoreScope,
       Signal{.key = "damaged",
@@ -36,19 +40,42 @@ ParameterStore::ParameterStore(SetupContext& context) : dictionary_(context.dict
 }
 
 void ParameterStore::restore(SetupContext& context) {
-  const pa_flash_v1* const flash = context.board->parameter_flash();
-  if (flash == nullptr) {
-    return;
+  const std::span entries = dictionary_.entries();
+  as_saved_ = context.arena.make_array<Baseline>(static_cast<size_t>(std::count_if(
+      entries.begin(), entries.end(), [](const Entry* entry) { return entry->saved; })));
+  if (const pa_flash_v1* const flash = context.board->parameter_flash()) {
+    load(context, *flash);
   }
-  slots_.emplace(Flash(flash));
+  keep_in_mind(false);
+}
+
+// In the background only those that were set hold still; the cycle may derive the others anew.
+void ParameterStore::keep_in_mind(bool changed_only) {
+  Baseline* kept = as_saved_.data();
+  for (const Entry* const entry : dictionary_.entries()) {
+    if (entry->saved && (!changed_only || entry->changed())) {
+      *kept = Baseline::of(*entry);
+    }
+    kept += entry->saved ? 1 : 0;
+  }
+}
+
+Refusal ParameterStore::revert() {
+  return saving() ? refused("a save is under way; wait for it")
+                  : put_back(dictionary_.entries(), as_saved_);
+}
+
+void ParameterStore::load(SetupContext& context, const pa_flash_v1& flash) {
+  slots_.emplace(Flash(&flash));
   // No size depends on what is saved, so that a static build knows how much memory it needs.
-  size_t most_items = 0;
   size_t most_bytes = FlashSlots::kHeaderBytes + slots_->capacity() / kKeptShare;
   for (const Entry* const entry : dictionary_.entries()) {
     most_bytes += entry->saved ? std::string_view(entry->name).size() + 32 : 0;
-    most_items += entry->saved ? 1 : 0;
   }
-  changes_ = context.arena.make_array<Change>(most_items);
+  for (const auto& [name, kept] : keepsakes_) {
+    most_bytes += kept.capacity + (kept.capacity / kPieceBytes + 1) * (name.size() + 32);
+  }
+  changes_ = context.arena.make_array<Change>(as_saved_.size());
   record_ = context.arena.make_array<uint8_t>(std::min<size_t>(most_bytes, slots_->capacity()));
 
   const FlashSlots::Finding finding = slots_->survey();
@@ -74,6 +101,9 @@ void ParameterStore::restore(SetupContext& context) {
 
 void ParameterStore::give_up(SetupContext& context, std::string_view problem) {
   damaged_ = true;
+  for (const Keepsake& keepsake : keepsakes_) {
+    keepsake.kept.size = 0;
+  }
   kept_end_ = FlashSlots::kHeaderBytes;
   context.source.tell_of_store(problem, true);
 }
@@ -97,6 +127,18 @@ const Entry* ParameterStore::entry_for(const Item& item) const {
   return entry != nullptr && entry->saved ? entry : nullptr;
 }
 
+bool ParameterStore::restore_keepsake(const Item& item) {
+  for (const auto& [name, kept] : keepsakes_) {
+    if (name == item.name && item.number == kept.size &&
+        item.label.size() <= kept.capacity - kept.size) {
+      std::copy(item.label.begin(), item.label.end(), kept.bytes + kept.size);
+      kept.size += static_cast<uint32_t>(item.label.size());
+      return true;
+    }
+  }
+  return false;
+}
+
 // All or none: half of a set of limits or gains could be worse than either whole set.
 void ParameterStore::apply(SetupContext& context, std::span<const uint8_t> payload) {
   std::array<char, 320> buffer{};
@@ -109,6 +151,9 @@ void ParameterStore::apply(SetupContext& context, std::span<const uint8_t> paylo
     if (!item || (entry != nullptr && count == changes_.size())) {
       return give_up(context,
                      "are not in their format; move them away to run on the machine file alone");
+    }
+    if (restore_keepsake(*item)) {
+      continue;
     }
     if (entry == nullptr) {
       context.source.tell_of_store(
@@ -175,6 +220,9 @@ void ParameterStore::poll() {
   } else if (state == State::writing) {
     if (const FlashSlots::Progress progress = slots_->continue_writing();
         progress != FlashSlots::Progress::busy) {
+      if (progress == FlashSlots::Progress::done) {
+        keep_in_mind(true);
+      }
       state_.store(progress == FlashSlots::Progress::done ? State::idle : State::failed,
                    std::memory_order_release);
     }
@@ -189,18 +237,33 @@ bool ParameterStore::serialise() {
     }
     Label buffer{};
     const double number = entry->read();
-    const std::array<std::string_view, 2> texts{entry->name, label_of(*entry, number, buffer)};
-    if (end_ + 2 + texts[0].size() + texts[1].size() + sizeof(double) > record_.size()) {
+    if (!append({entry->name, label_of(*entry, number, buffer), number})) {
       return false;
     }
-    for (const std::string_view text : texts) {
-      record_[end_++] = static_cast<uint8_t>(text.size());
-      std::copy(text.begin(), text.end(), &record_[end_]);
-      end_ += text.size();
-    }
-    std::memcpy(&record_[end_], &number, sizeof(double));
-    end_ += sizeof(double);
   }
+  for (const auto& [name, kept] : keepsakes_) {
+    const std::string_view bytes(reinterpret_cast<const char*>(kept.bytes), kept.size);
+    for (uint32_t offset = 0; offset < bytes.size(); offset += kPieceBytes) {
+      if (!append({name, internal::first(internal::after(bytes, offset), kPieceBytes),
+                   static_cast<double>(offset)})) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
+bool ParameterStore::append(const Item& item) {
+  if (end_ + 2 + item.name.size() + item.label.size() + sizeof(double) > record_.size()) {
+    return false;
+  }
+  for (const std::string_view text : {item.name, item.label}) {
+    record_[end_++] = static_cast<uint8_t>(text.size());
+    std::copy(text.begin(), text.end(), &record_[end_]);
+    end_ += text.size();
+  }
+  std::memcpy(&record_[end_], &item.number, sizeof(double));
+  end_ += sizeof(double);
   return true;
 }
 

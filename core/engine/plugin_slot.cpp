@@ -97,13 +97,21 @@ bool PluginSlot::create(SetupContext& context, Surroundings& surroundings) {
   }
   context.dictionary.add_text(settings_.scope(), kPluginName, plugin_->name);
   settings_.publish(context.dictionary, this);
-  return context.source.problem_count() == problems_before;
+  if (context.source.problem_count() != problems_before) {
+    return false;
+  }
+  const auto* const kept = static_cast<const pa_keepsake_v1*>(extension(PA_KEEPSAKE));
+  if (kept != nullptr && kept->struct_size >= sizeof(pa_keepsake_v1)) {
+    context.keepsakes.add(context.arena, std::string_view(settings_.scope().name),
+                          const_cast<pa_keepsake_v1&>(*kept));
+  }
+  return true;
 }
 
 Reason PluginSlot::retune() {
   Reason refusal{};
   plugin_->retune(self_, settings_.values().data(), &refusal);
-  return refusal;
+  return refusal.text == nullptr && dependant_ != nullptr ? dependant_->retune() : refusal;
 }
 
 }  // namespace polyaxis

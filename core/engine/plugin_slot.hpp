@@ -51,6 +51,9 @@ class PluginSlot final : private Retunable {
   void assign(Arena& arena, const Scope& scope, const pa_plugin_v1& plugin);
   bool create(SetupContext& context, Surroundings& surroundings);
 
+  // It has its say after the plugin has taken a change of its settings.
+  void report_changes_to(Retunable& dependant) { dependant_ = &dependant; }
+
   explicit operator bool() const { return plugin_ != nullptr; }
   [[nodiscard]] const char* name() const { return plugin_->name; }
   [[nodiscard]] const Table& settings() const { return settings_; }
@@ -75,6 +78,7 @@ class PluginSlot final : private Retunable {
   const pa_plugin_v1* plugin_ = nullptr;
   void* self_ = nullptr;
   Table settings_;
+  Retunable* dependant_ = nullptr;
 };
 
 }  // namespace polyaxis

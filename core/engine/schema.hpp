@@ -197,9 +197,23 @@ inline constexpr Setting kInPositionInput{
     .type = Type::input,
     .optional = true,
     .help = "The driver's END or in-position line. A move ends only once this is on."};
-inline constexpr auto kAxis =
-    declare(kSpeedOverride, kBare, kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout,
-            kEnableTimeout, kModulo, kBacklash, kStartInput, kInPositionInput);
+inline constexpr size_t kMaxOwnInputs = 16;
+inline constexpr Setting kOwnInputs{
+    .key = "inputs",
+    .type = Type::text,
+    .optional = true,
+    .help = "Up to 16, separated by commas. They are the bits of input_bits, from the lowest."};
+inline constexpr Setting kInhibitMask{
+    .key = "inhibit_mask",
+    .type = Type::integer,
+    .min = 0,
+    .max = 0xFFFF,
+    .fallback = 0,
+    .live = true,
+    .help = "Those of these bits that also set off the interlock inhibit."};
+inline constexpr auto kAxis = declare(
+    kSpeedOverride, kBare, kTravelPerRev, kInPosition, kSettleTime, kSettleTimeout, kEnableTimeout,
+    kModulo, kBacklash, kStartInput, kInPositionInput, kOwnInputs, kInhibitMask);
 
 // [axis.NAME.trajectory]
 inline constexpr Setting kPointCapacity{.key = "capacity",
@@ -214,6 +228,7 @@ inline constexpr Setting kWatermark{
     .min = 1,
     .max = 1e5,
     .fallback = 8,
+    .live = true,
     .help = "For pvt: a stream begins once this many wait, and wants more when fewer do."};
 inline constexpr auto kTrajectoryRole = declare(kPointCapacity, kWatermark);
 
@@ -250,8 +265,14 @@ inline constexpr Setting kGearStart{.key = "start",
                                     .choices = "now|index",
                                     .fallback = 0,
                                     .help = "Where the leader's travel counts from."};
-inline constexpr auto kGear =
-    declare(kGearLeader, kGearSource, kGearTravel, kGearLeaderTravel, kCamTable, kGearStart);
+inline constexpr Setting kSharesEnable{
+    .key = "shares_enable",
+    .type = Type::boolean,
+    .fallback = 1,
+    .live = true,
+    .help = "Enable, disable and reset of either axis are for both."};
+inline constexpr auto kGear = declare(kGearLeader, kGearSource, kGearTravel, kGearLeaderTravel,
+                                      kCamTable, kGearStart, kSharesEnable);
 
 // [path.NAME]
 inline constexpr Setting kPathFrom{
@@ -454,7 +475,10 @@ inline constexpr Setting kPolePairs{
     .min = 1,
     .max = 500,
     .optional = true,
-    .help = "Half the number of magnet poles. Required, except for a brushed motor."};
+    .live = true,
+    .help =
+        "Half the number of magnet poles. Required, except for a brushed motor. Set it only "
+        "while the axis is off."};
 inline constexpr Setting kResistance{
     .key = "resistance",
     .unit = "ohm",
@@ -477,6 +501,7 @@ inline constexpr Setting kRatedCurrent{.key = "rated_current",
                                        .unit = "A",
                                        .min = 1e-3,
                                        .max = 1e4,
+                                       .live = true,
                                        .help = "What the motor bears continuously."};
 inline constexpr Setting kPeakCurrent{
     .key = "peak_current",
@@ -601,6 +626,7 @@ inline constexpr auto kCommutationWiring = declare(kPhaseOffset, kPhaseOrder);
 inline constexpr Setting kHomeOffset{.key = "offset",
                                      .unit = "unit",
                                      .fallback = 0,
+                                     .live = true,
                                      .help = "What the home point reads afterwards."};
 inline constexpr Setting kForgetOnDisable{
     .key = "forget_on_disable",

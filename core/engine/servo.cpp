@@ -49,7 +49,8 @@ Servo::Servo(const AxisTables& tables, const pa_bridge_v1& bridge, double period
                                    tables.motor.number(schema::kRatedCurrent))),
       rated_peak_a_(static_cast<float>(tables.motor.number(schema::kPeakCurrent))),
       period_s_(static_cast<float>(period_s)),
-      phased_(brushed_) {}
+      phased_(brushed_),
+      open_loop_(tables.plugins[schema::commutation].bound<pa_open_loop_v1>(PA_OPEN_LOOP)) {}
 
 void Servo::set_phase(Angle offset) {
   phase_offset_ = offset;
@@ -60,6 +61,13 @@ void Servo::reset_loops() {
   braking_cycles_ = 0;
   regulator_.call<&pa_regulator_v1::reset>(0.0F);
   commutation_.call<&pa_commutation_v1::reset>();
+}
+
+void Servo::hand_over() {
+  regulator_.call<&pa_regulator_v1::reset>(torque_nm());
+  if (open_loop_) {
+    open_loop_.call<&pa_open_loop_v1::apply>(nullptr);
+  }
 }
 
 void Servo::switch_off(bool dynamic_braking) {
@@ -95,6 +103,15 @@ void Servo::sample_halls() {
   input_.flags = halls.valid() ? uint32_t{PA_COMMUTATION_HALLS_VALID} : 0U;
 }
 
+float Servo::direct_current_a(Angle angle) const {
+  constexpr Angle kThirdOfTurn = 1'431'655'765;
+  float sum_a = 0;
+  for (uint32_t phase = 0; phase < 3 && !brushed_; ++phase) {
+    sum_a += measured_.phase_current_a[order_[phase]] * sin_cos(angle - phase * kThirdOfTurn).cos;
+  }
+  return sum_a * (2.0F / 3);
+}
+
 float Servo::largest_phase_a() const {
   const float* const phase_a = measured_.phase_current_a;
   return std::max({std::abs(phase_a[0]), std::abs(phase_a[1]), std::abs(phase_a[2])});
@@ -121,7 +138,7 @@ const Trouble* Servo::regulate(const Demand& demand, Position position, float ve
                                  demand.setpoint.acceleration * kRadiansPerTurnF,
                                  std::min(torque_limit_nm_, demand.torque_limit_nm),
                                  demand.mode == ControlMode::position ? 1U : 0U};
-  input_.electrical_angle = static_cast<Angle>(position) * pole_pairs_ + phase_offset_;
+  input_.electrical_angle = angle_at(position);
   input_.electrical_velocity_rad_s = input.velocity_rad_s * static_cast<float>(pole_pairs_);
   float torque_nm = regulator_.call<&pa_regulator_v1::step>(&input);
   if (!(std::abs(torque_nm) <= input.torque_limit_nm)) [[unlikely]] {

@@ -50,6 +50,8 @@ class Servo {
   void limit_current(double current_a) {
     torque_limit_nm_ = static_cast<float>(current_a) * nm_per_amp_;
   }
+  void rate(double current_a) { rated_a2_ = static_cast<float>(current_a * current_a); }
+  void set_pole_pairs(uint32_t count) { pole_pairs_ = count; }
   void map_phases(PhaseOrder order) {
     order_ = order;
     is_straight_ = order == kPhaseOrders[0];
@@ -59,7 +61,12 @@ class Servo {
   void forget_phase() { phased_ = brushed_; }
   void reset_loops();
   // Takes over from the present torque, when the mode changes.
-  void hand_over() { regulator_.call<&pa_regulator_v1::reset>(torque_nm()); }
+  void hand_over();
+  [[nodiscard]] bool has_open_loop() const { return static_cast<bool>(open_loop_); }
+  // Until the next `hand_over` or `reset_loops`.
+  void open_loop(const pa_open_voltage& voltage) {
+    open_loop_.call<&pa_open_loop_v1::apply>(&voltage);
+  }
   void switch_off(bool dynamic_braking);
 
   // Reads the bridge at the start of the cycle. Returns whether it has cut itself off.
@@ -70,11 +77,17 @@ class Servo {
   // For tuning: a torque with no regulator, and a current along the rotor's flux.
   const Trouble* push(Position position, float torque_nm, float direct_current_a) {
     input_.torque_nm = limited(torque_nm, torque_limit_nm_);
-    return force(static_cast<Angle>(position) * pole_pairs_ + phase_offset_, direct_current_a);
+    return force(angle_at(position), direct_current_a);
   }
 
   [[nodiscard]] bool phased() const { return phased_; }
   [[nodiscard]] Angle phase_offset() const { return phase_offset_; }
+  [[nodiscard]] uint32_t pole_pairs() const { return pole_pairs_; }
+  [[nodiscard]] Angle angle_at(Position position) const {
+    return static_cast<Angle>(position) * pole_pairs_ + phase_offset_;
+  }
+  // The measured current along the flux of a rotor at this angle.
+  [[nodiscard]] float direct_current_a(Angle angle) const;
   [[nodiscard]] float torque_nm() const { return input_.torque_nm; }
   [[nodiscard]] float torque_limit_nm() const { return torque_limit_nm_; }
   [[nodiscard]] float nm_per_amp() const { return nm_per_amp_; }
@@ -129,6 +142,7 @@ class Servo {
   double heat_a2_s_ = 0;
   uint32_t braking_cycles_ = 0;
   Trouble trouble_;
+  Bound<pa_open_loop_v1> open_loop_;
 };
 
 }  // namespace polyaxis

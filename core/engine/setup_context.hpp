@@ -10,6 +10,7 @@
 #include "core/engine/digital_io.hpp"
 #include "core/engine/list.hpp"
 #include "core/engine/source.hpp"
+#include "polyaxis/abi/keepsake.h"
 
 namespace polyaxis {
 
@@ -45,6 +46,11 @@ struct ComputedInput {
   const pa_input_v1* port;
 };
 
+struct Keepsake {
+  std::string_view name;
+  pa_keepsake_v1& kept;
+};
+
 class SetupContext {
  public:
   SetupContext(Arena& memory, MachineSource& description)
@@ -72,6 +78,7 @@ class SetupContext {
   List<FilteredInput> inputs;
   List<ComputedInput> computed_inputs;
   List<DigitalOutput> outputs;
+  List<Keepsake> keepsakes;
   const pa_input_v1* emergency_stop = nullptr;
   Board* board = nullptr;
   uint32_t period_ns = 0;

@@ -62,6 +62,9 @@ Refusal Tuning::may_begin() const {
   if (Refusal refusal = axis_.may_enable()) {
     return refusal;
   }
+  if (axis_.dry_run_) {
+    return refused("{axis} cannot be measured in a dry run; set {axis}.dry_run false");
+  }
   if (axis_.twin_ != nullptr) {
     return refused("{axis} is part of a gantry, which tuning one side would twist");
   }

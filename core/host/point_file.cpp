@@ -26,7 +26,8 @@ void check_points(const CsvTable& table, const Machine& machine, const std::stri
                           place(turns(".limits.max"))};
   const double period_s = machine.period_ns() / 1e9;
   std::array<Point, 1> room{};
-  PointQueue queue(room, 1, period_s);
+  const double watermark = 1;
+  PointQueue queue(room, watermark, period_s);
   for (size_t row = 0; row < table.row_count(); ++row) {
     const auto refuse = [&](size_t column, std::string_view problem) {
       throw BadInput(table.located(row, column, problem));

@@ -79,7 +79,8 @@ const void* dead_table(std::string_view type) {
          uint32_t capacity) { std::fill_n(text, std::min(capacity, 1U), 0); },
       [](void* /*self*/, const pa_command* /*command*/, pa_reply* reply) {
         *reply = {0, {"there is no machine"}, nullptr, PA_NONE, PA_OUTCOME_REFUSED, PA_NONE};
-      }};
+      },
+      [](void* /*self*/, uint32_t /*entry*/) { return kNotANumber; }};
   static const std::map<std::string_view, const void*> kTables{{PA_BYTE_STREAM, &kBytes},
                                                                {PA_SHARED_LINE, &kShared},
                                                                {PA_BIT_STREAM, &kBits},

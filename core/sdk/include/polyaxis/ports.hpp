@@ -304,6 +304,7 @@ struct MachineChannel : Port<pa_machine_v1> {
     table().execute(table().self, &command, &reply);
     return reply;
   }
+  [[nodiscard]] double read(uint32_t entry) const { return table().read(table().self, entry); }
 };
 
 }  // namespace polyaxis

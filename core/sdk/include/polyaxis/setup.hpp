@@ -15,11 +15,15 @@ struct Signal {
   const char* unit = "";
   const char* choices = nullptr;
   bool writable = false;
+  bool saved = false;  // See PA_SIGNAL_SAVED.
+  double min = 0;
+  double max = 0;
   const char* help = "";
 
   template <class T>
   [[nodiscard]] pa_signal of(T& variable) const {
-    return {key, unit, help, &variable, storage(&variable), writable ? 1U : 0U, choices};
+    const uint32_t access = saved ? uint32_t{PA_SIGNAL_SAVED} : (writable ? 1U : 0U);
+    return {key, unit, help, &variable, storage(&variable), access, choices, min, max};
   }
 
  private:

@@ -231,6 +231,33 @@ typedef struct pa_commutation_v1 {
   void (*step)(void* self, const pa_commutation_input* input, pa_commutation_output* output);
 } pa_commutation_v1;
 
+#define PA_OPEN_LOOP "polyaxis.open_loop/1"
+
+enum { PA_FRAME_ROTOR = 0, PA_FRAME_STATOR = 1 };
+
+// Peak phase voltages. A brushed motor gets `quadrature_v` between its leads.
+typedef struct pa_open_voltage {
+  float direct_v;      // Along the rotor's flux, or along phase U.
+  float quadrature_v;  // A quarter of an electrical turn ahead of that.
+  uint32_t frame;
+} pa_open_voltage;
+
+// An extension of a commutation that can put out a given voltage.
+typedef struct pa_open_loop_v1 {
+  uint32_t struct_size;
+  // It holds until `reset`, or until a call with null.
+  void (*apply)(void* self, const pa_open_voltage* voltage);
+} pa_open_loop_v1;
+
+#define PA_POLE_PAIRS "polyaxis.pole_pairs/1"
+
+// An extension of a commutation or a phasing that can follow a change of motor.pole_pairs. It is a
+// variable of the plugin, which the engine changes only while the axis is off.
+typedef struct pa_pole_pairs_v1 {
+  uint32_t struct_size;
+  uint32_t count;
+} pa_pole_pairs_v1;
+
 // --- Pulse and drive: outputs that close their own loops, or none.
 
 typedef struct pa_setpoint {
@@ -263,6 +290,7 @@ enum {
   PA_OUTPUT_UNSENT = 4,      // The device has yet to switch off. The machine does not end before.
   PA_OUTPUT_REQUEST = 8,     // A user's request to the device is under way.
   PA_OUTPUT_AT_ORIGIN = 16,  // Its last search ended on the origin.
+  PA_OUTPUT_HOMING = 32,     // It moves by its own homing, and the axis follows where it goes.
 };
 
 typedef struct pa_output_status {
@@ -301,6 +329,16 @@ typedef struct pa_origin_search_v1 {
   void (*search)(void* self, pa_position bound, const pa_motion_limits* limits, uint32_t latches);
 } pa_origin_search_v1;
 
+#define PA_OWN_HOMING "polyaxis.own_homing/1"
+
+// An extension of an output that finds its home unaided, and then counts its position from there.
+typedef struct pa_own_homing_v1 {
+  uint32_t struct_size;
+  // Begins it, or calls it off. The output is busy and says PA_OUTPUT_HOMING until it can be
+  // commanded again, and then PA_OUTPUT_AT_ORIGIN if it succeeded.
+  void (*set_homing)(void* self, uint32_t homing);
+} pa_own_homing_v1;
+
 // --- Procedure
 
 enum {
@@ -309,6 +347,7 @@ enum {
   PA_PROCEDURE_STATIONARY = 4,  // Never moves the axis, so it may run while the axis is off.
   PA_PROCEDURE_CONCURRENT = 8,  // Phases while the axis works, with PA_ACTION_ASSUME.
   PA_PROCEDURE_PUSHES = 16,     // Homes against an obstacle, which needs a servo.
+  PA_PROCEDURE_CHOOSES = 32,    // Phases concurrently in a run whose first action is no wait.
 };
 
 enum {
@@ -334,6 +373,7 @@ typedef struct pa_procedure_view {
   uint32_t hall_angle;   // The middle of their sector.
   uint32_t wiring;       // Twice the number of commutation.phase_order, plus encoder.inverted.
   uint32_t flags;
+  uint32_t input_bits;  // The axis's `inputs`, with the first in the lowest bit.
 } pa_procedure_view;
 
 enum {
@@ -343,11 +383,12 @@ enum {
   PA_ACTION_FORCE = 3,  // Phasing: drive `current_a` along `angle` for this cycle.
   PA_ACTION_DONE = 4,   // `position` is home; or `angle` is the rotor's where the sensor reads 0.
   PA_ACTION_FAIL = 5,
-  PA_ACTION_YIELD = 6,   // Homing: give up the move, and hold where the axis really is.
-  PA_ACTION_ASSUME = 7,  // Concurrent phasing: commutate with `angle` as the offset for now.
-  PA_ACTION_SET = 8,     // Phasing: set the axis's `setting` to `value`, with no current.
-  PA_ACTION_SEARCH = 9,  // Homing: as a move, which the output ends on its own origin.
-  PA_ACTION_LATCH = 10,  // The same, slowly enough to end on that origin's edge.
+  PA_ACTION_YIELD = 6,      // Homing: give up the move, and hold where the axis really is.
+  PA_ACTION_ASSUME = 7,     // Concurrent phasing: commutate with `angle` as the offset for now.
+  PA_ACTION_SET = 8,        // Phasing: set the axis's `setting` to `value`, with no current.
+  PA_ACTION_SEARCH = 9,     // Homing: as a move, which the output ends on its own origin.
+  PA_ACTION_LATCH = 10,     // The same, slowly enough to end on that origin's edge.
+  PA_ACTION_DELEGATE = 16,  // Homing: the output begins its own.
 };
 
 typedef struct pa_procedure_action {

@@ -32,12 +32,28 @@ enum {
       16,  // One operand, whose subject counts from the oldest fault. Replies with its time.
   PA_VERB_RECORD = 17,  // Arms the recorder for these entries; with none, ends the recording.
   PA_VERB_PLAY = 18,    // The subject is a row, or PA_NONE for the entries; the value is a column.
-  PA_VERB_POINT =
-      19,  // Three operands of one axis: position, velocity, and seconds since the last.
+  // Three operands of one axis: position, velocity, and seconds since the last. A fourth makes it
+  // part of a batch, which is taken whole or not at all: its subject counts the batch's earlier
+  // points, and its value is 1 while more follow.
+  PA_VERB_POINT = 19,
   PA_VERB_ENGAGE = 20,  // The operands are axes that have a gear, as for the next.
   PA_VERB_DISENGAGE = 21,
   PA_VERB_STEP = 22,  // Each operand's value is a whole number of steps, or of a servo's counts.
-  PA_VERB_TUNE = 30,  // Measures servos, and leaves a proposal in AXIS.tuning.proposal.
+  // One cycle's setpoint, as three operands of one axis: a position, or NaN to leave that free; a
+  // velocity; and Nm to add. The axis follows as closely as its limits allow, and brakes if a cycle
+  // brings none, so it is for `execute`.
+  PA_VERB_TRACK = 23,
+  // Ceilings below the axis's limits, as four operands of it: velocity, acceleration, deceleration
+  // and jerk, each 0 for none. They hold until the next, and are no settings.
+  PA_VERB_CAP = 24,
+  PA_VERB_CUT = 25,      // Switches off without braking first.
+  PA_VERB_ABANDON = 26,  // Their host is gone: the fault lost_host, with a normal stop.
+  // Three operands of one servo, which then runs open loop: the members of a pa_open_voltage.
+  PA_VERB_VOLTAGE = 27,
+  PA_VERB_PLACE = 28,    // One axis at rest, which reads the value from now on. NaN voids its home.
+  PA_VERB_PHASE = 29,    // One servo that is off, and its phase offset in rad. NaN voids it.
+  PA_VERB_TUNE = 30,     // Measures servos, and leaves a proposal in AXIS.tuning.proposal.
+  PA_VERB_RESTORE = 31,  // With all axes off, undoes the changes since the last save.
 };
 
 enum { PA_MAX_SET_OPERANDS = 16 };
@@ -102,7 +118,8 @@ typedef struct pa_machine_v1 {
   void* self;
   // [any time]
   const char* (*axis_name)(void* self, uint32_t axis);
-  // [cycle or background] Returns PA_NONE for an unknown name.
+  // [cycle or background] Returns PA_NONE for an unknown name. [setup] Only tells whether an axis,
+  // an input or an output has that entry.
   uint32_t (*find_entry)(void* self, const char* name, uint32_t length);
   // [cycle or background] Returns 0 past the last entry.
   uint32_t (*describe_entry)(void* self, uint32_t entry, pa_entry_info* info);
@@ -118,6 +135,8 @@ typedef struct pa_machine_v1 {
                   uint32_t capacity);
   // [cycle] Begins a command at once, without waiting.
   void (*execute)(void* self, const pa_command* command, pa_reply* reply);
+  // [cycle] An entry's value, or NaN. Unlike a get, it is no sign of life from the host.
+  double (*read)(void* self, uint32_t entry);
 } pa_machine_v1;
 
 #define PA_INTERPRETER "polyaxis.interpreter/1"

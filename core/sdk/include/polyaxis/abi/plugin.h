@@ -66,6 +66,12 @@ enum {
   PA_SIGNAL_BOOL = 5,  // One byte.
 };
 
+enum {
+  PA_SIGNAL_WRITABLE = 1,
+  // Writable, and stored by `save`. It is an INT32, which the background may load atomically.
+  PA_SIGNAL_SAVED = 2,
+};
+
 // A variable of the plugin, shown in the dictionary. The engine touches it only in the cycle.
 typedef struct pa_signal {
   const char* key;  // The strings have static lifetime.
@@ -73,8 +79,10 @@ typedef struct pa_signal {
   const char* help;
   void* address;
   uint32_t storage;
-  uint32_t writable;
+  uint32_t writable;    // 0, or one of the two above.
   const char* choices;  // Names for the values from 0, as "first|second"; or null.
+  double min;           // Of what may be written. If the two are equal, all that it can hold.
+  double max;
 } pa_signal;
 
 // What the engine offers to `create`. All calls are [setup], and valid only until it returns.
