@@ -2,6 +2,7 @@
 // different modes, so that the mode can change while the motor runs.
 #include <array>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "plugins/commutation/common/current_loop.hpp"
@@ -10,7 +11,8 @@
 namespace polyaxis::commutations {
 namespace {
 
-enum class Mode : uint8_t { current, voltage, six_step, phases, angle };
+// The last is no setting: the engine asks for it.
+enum class Mode : uint8_t { current, voltage, six_step, phases, angle, open };
 
 constexpr Setting mode_setting(Mode fallback) {
   return {.key = "mode",
@@ -28,8 +30,7 @@ class ThreePhase : public Commutation {
  public:
   explicit ThreePhase(Setup& setup)
       : winding_(setup),
-        flux_wb_(static_cast<float>(setup.axis_number("motor.torque_constant") /
-                                    (1.5 * setup.axis_number("motor.pole_pairs")))),
+        pole_pairs_(setup.pole_pairs()),
         lead_per_rad_s_(winding_.period_s * (0x1.8p32F / kRadiansPerTurnF)),
         has_halls_(setup.axis_number("hall") > 0) {
     const std::array<const char*, 3> keys{"voltage_u", "voltage_v", "voltage_w"};
@@ -43,6 +44,10 @@ class ThreePhase : public Commutation {
     setup.publish(
         {.key = "angle", .unit = "rad", .writable = true, .help = "Electrical, for that mode."},
         host_angle_rad_);
+    setup.publish({.key = "direct_voltage", .unit = "V", .help = "Put out, along the flux."},
+                  voltage_v_.d);
+    setup.publish({.key = "quadrature_voltage", .unit = "V", .help = "Put out, across it."},
+                  voltage_v_.q);
     if (const Reason refusal = choose_mode(setup); refusal.text != nullptr) {
       setup.refuse(mode_setting({}), refusal.text);
     }
@@ -54,11 +59,24 @@ class ThreePhase : public Commutation {
   }
 
   void reset() {
-    integral_v_ = predicted_a_ = carry_v_ = voltage_v_ = {};
+    flux_wb_ = 1 / (1.5F * winding_.amps_per_nm * static_cast<float>(pole_pairs_.count));
+    integral_v_ = predicted_a_ = carry_v_ = voltage_v_ = last_error_a_ = {};
+    open_.reset();
     host_phase_v_ = {};
     host_voltage_v_ = 0;
     last_mode_ = mode_;
-    plain_ = mode_ == Mode::current;
+    plain_ = may_be_plain();
+  }
+
+  [[nodiscard]] const void* extension(std::string_view id) const {
+    if (id == PA_POLE_PAIRS) {
+      return &pole_pairs_;
+    }
+    return id == PA_OPEN_LOOP ? &kOpenLoop<ThreePhase> : nullptr;
+  }
+  void apply(const pa_open_voltage* voltage) {
+    open_ = voltage != nullptr ? std::optional(*voltage) : std::nullopt;
+    plain_ = plain_ && !open_;
   }
 
   Outputs step(const Inputs& in) {
@@ -71,6 +89,10 @@ class ThreePhase : public Commutation {
   }
 
  private:
+  [[nodiscard]] bool may_be_plain() const {
+    return mode_ == Mode::current && winding_.volts_per_amp_change == 0;
+  }
+
   // The voltage acts from one period on, for one period.
   [[nodiscard]] Angle acting_angle(const Inputs& in) const {
     const float lead = limited(in.electrical_velocity_rad_s * lead_per_rad_s_, 0x1p31F - 128);
@@ -92,18 +114,20 @@ class ThreePhase : public Commutation {
   [[gnu::noinline]] Outputs step_in_any_mode(const Inputs& in, RotorVector current_a) {
     // Phasing needs its field where it asks for it.
     const bool forced = (in.flags & PA_COMMUTATION_FORCED) != 0;
-    const Mode mode = forced && mode_ != Mode::current ? Mode::voltage : mode_;
+    const Mode wanted = open_ ? Mode::open : mode_;
+    const Mode mode = forced && wanted != Mode::current ? Mode::voltage : wanted;
     const Angle angle = acting_angle(in);
     const bool is_new_mode = std::exchange(last_mode_, mode) != mode;
     if (is_new_mode) {
       hand_over(current_a, angle, forced);
+      last_error_a_ = error_of(in, current_a);
     }
 
     RotorVector voltage_v;
     if (mode >= Mode::phases) {
       voltage_v = host_voltage(angle);
     } else {
-      voltage_v = mode == Mode::current ? regulate(in, current_a) : predict(in);
+      voltage_v = mode == Mode::current ? regulate_fully(in, current_a) : predict(in);
       // What the new mode would change at once, it changes over some milliseconds.
       carry_v_ = is_new_mode ? RotorVector{voltage_v_.d - voltage_v.d, voltage_v_.q - voltage_v.q}
                              : carry_v_;
@@ -111,7 +135,7 @@ class ThreePhase : public Commutation {
       const bool has_faded = std::abs(carry_v_.d) + std::abs(carry_v_.q) < 1e-4F;
       const float kept = has_faded ? 0 : 1 - winding_.share_per_cycle / 100;
       carry_v_ = {carry_v_.d * kept, carry_v_.q * kept};
-      plain_ = has_faded && mode_ == Mode::current;
+      plain_ = has_faded && may_be_plain();
     }
 
     const float bus_v = std::max(in.bus_voltage_v, kLowestBusV);
@@ -131,7 +155,7 @@ class ThreePhase : public Commutation {
       return {"six-step needs Hall sensors; give the axis a hall table"};
     }
     mode_ = mode;
-    plain_ = plain_ && mode == Mode::current;
+    plain_ = plain_ && may_be_plain();
     return {};
   }
 
@@ -141,9 +165,21 @@ class ThreePhase : public Commutation {
             speed * (winding_.inductance_h * current_a.d + flux_wb_)};
   }
 
-  RotorVector regulate(const Inputs& in, RotorVector current_a) {
-    const RotorVector error_a{in.direct_current_a - current_a.d,
-                              in.torque_nm * winding_.amps_per_nm - current_a.q};
+  [[nodiscard]] RotorVector error_of(const Inputs& in, RotorVector current_a) const {
+    return {in.direct_current_a - current_a.d, in.torque_nm * winding_.amps_per_nm - current_a.q};
+  }
+
+  // With the derivative, which the plain cycle does without.
+  RotorVector regulate_fully(const Inputs& in, RotorVector current_a) {
+    const RotorVector error_a = error_of(in, current_a);
+    const RotorVector last_a = std::exchange(last_error_a_, error_a);
+    const RotorVector voltage_v = regulate(in, current_a);
+    return {voltage_v.d + winding_.volts_per_amp_change * (error_a.d - last_a.d),
+            voltage_v.q + winding_.volts_per_amp_change * (error_a.q - last_a.q)};
+  }
+
+  [[gnu::always_inline]] RotorVector regulate(const Inputs& in, RotorVector current_a) {
+    const RotorVector error_a = error_of(in, current_a);
     integral_v_ = {integral_v_.d + winding_.volts_per_amp_cycle * error_a.d,
                    integral_v_.q + winding_.volts_per_amp_cycle * error_a.q};
     const RotorVector coupling = coupling_v(in, current_a);
@@ -153,8 +189,7 @@ class ThreePhase : public Commutation {
 
   // The same loop around a model of the winding, so the torque responds alike with no measurement.
   RotorVector predict(const Inputs& in) {
-    const RotorVector error_a{in.direct_current_a - predicted_a_.d,
-                              in.torque_nm * winding_.amps_per_nm - predicted_a_.q};
+    const RotorVector error_a = error_of(in, predicted_a_);
     const RotorVector coupling = coupling_v(in, predicted_a_);
     const RotorVector voltage_v{
         winding_.volts_per_amp * error_a.d + winding_.resistance_ohm * predicted_a_.d + coupling.d,
@@ -165,6 +200,11 @@ class ThreePhase : public Commutation {
   }
 
   [[nodiscard]] RotorVector host_voltage(Angle frame) const {
+    if (open_) {
+      const SinCos turn = sin_cos(open_->frame == PA_FRAME_STATOR ? frame : 0);
+      return {open_->direct_v * turn.cos + open_->quadrature_v * turn.sin,
+              open_->quadrature_v * turn.cos - open_->direct_v * turn.sin};
+    }
     if (mode_ == Mode::phases) {
       return to_rotor(host_phase_v_.data(), sin_cos(frame));
     }
@@ -203,7 +243,8 @@ class ThreePhase : public Commutation {
   }
 
   Winding winding_;
-  float flux_wb_;
+  pa_pole_pairs_v1 pole_pairs_;
+  float flux_wb_ = 0;
   float lead_per_rad_s_;
   bool has_halls_;
   bool plain_ = false;  // In the mode current, with nothing left of another.
@@ -213,6 +254,8 @@ class ThreePhase : public Commutation {
   RotorVector predicted_a_;
   RotorVector carry_v_;
   RotorVector voltage_v_;
+  RotorVector last_error_a_;
+  std::optional<pa_open_voltage> open_;
   std::array<float, 3> host_phase_v_{};
   float host_voltage_v_ = 0;
   float host_angle_rad_ = 0;
@@ -220,7 +263,7 @@ class ThreePhase : public Commutation {
 
 template <Mode kStart>
 struct StartingIn : ThreePhase {
-  static constexpr auto kSettings = declare(kBandwidth, kMaxModulation, mode_setting(kStart));
+  static constexpr auto kSettings = declare_with(mode_setting(kStart));
   using ThreePhase::ThreePhase;
 };
 

@@ -37,9 +37,11 @@ class BissC : public Absolute<BissC> {
         line_(setup, kClock, false),
         layout_{{whole(setup, kSingleTurnBits), whole(setup, kMultiTurnBits)},
                 setup.boolean(kSafety)},
-        clocks_(kLeadClocks + line_.clocks_in(nanoseconds(setup, kBusyTime) + kUnknownDelayNs) +
-                layout_.bits()),
-        exchange_ns_(line_.duration_ns(clocks_) + nanoseconds(setup, kTimeout)) {
+        busy_ns_(nanoseconds(setup, kBusyTime) + kUnknownDelayNs),
+        timeout_ns_(nanoseconds(setup, kTimeout)),
+        clocks_(clocks_on(line_)),
+        exchange_ns_(line_.duration_ns(clocks_) + timeout_ns_),
+        first_exchange_ns_(exchange_ns_) {
     desk_.offered = kinds({PA_REQUEST_READ, PA_REQUEST_WRITE});
     desk_.concurrent = kinds({PA_REQUEST_READ});
     desk_.highest_address = 0x7F;
@@ -50,6 +52,13 @@ class BissC : public Absolute<BissC> {
           "with this busy_time a frame takes {value} clocks, over {limit}; give a lower clock",
           clocks_, PA_MAX_RECEIVED_BITS);
     }
+  }
+
+  Reason retune(Settings& settings) {
+    return line_.want(whole(settings, kClock), first_exchange_ns_, [this](const ClockedLine& line) {
+      const uint32_t clocks = clocks_on(line);
+      return clocks > PA_MAX_RECEIVED_BITS ? 0 : line.duration_ns(clocks) + timeout_ns_;
+    });
   }
 
   [[nodiscard]] Info describe() const { return layout_.resolution.info(exchange_ns_); }
@@ -63,6 +72,12 @@ class BissC : public Absolute<BissC> {
         if (request().kind != 0 || identity_bytes_left_ > 0) [[unlikely]] {
           converse(frame);
         }
+      }
+      if (const uint32_t clock_hz = line_.take_wanted_hz(); clock_hz != 0) [[unlikely]] {
+        line_.tune(clock_hz);
+        clocks_ = clocks_on(line_);
+        exchange_ns_ = line_.duration_ns(clocks_) + timeout_ns_;
+        starts_ = {};
       }
       const bool says_one = (request().kind != 0 || identity_bytes_left_ > 0) && access_.next_bit();
       line_.begin({.received_count = clocks_, .rests_low = says_one ? 1U : 0U}, exchange_ns_);
@@ -156,10 +171,17 @@ class BissC : public Absolute<BissC> {
     }
   }
 
+  [[nodiscard]] uint32_t clocks_on(const ClockedLine& line) const {
+    return kLeadClocks + line.clocks_in(busy_ns_) + layout_.bits();
+  }
+
   ClockedLine line_;
   Layout layout_;
+  uint32_t busy_ns_;
+  uint32_t timeout_ns_;
   uint32_t clocks_;
   uint32_t exchange_ns_;
+  uint32_t first_exchange_ns_;
   StartHistory starts_;
   uint32_t life_ = UINT32_MAX;
   RegisterAccess access_;

@@ -14,6 +14,7 @@ constexpr Setting clock_setting(double fallback_hz, double highest_hz) {
           .min = 8e4,
           .max = highest_hz,
           .fallback = fallback_hz,
+          .live = true,
           .help = "At most. The port takes the fastest that it has."};
 }
 
@@ -37,6 +38,25 @@ class ClockedLine {
     clock_ns_ = made_hz == 0 ? clock_ns_ : (1'000'000'000 + made_hz - 1) / made_hz;
     return made_hz != 0;
   }
+
+  // A live change of the clock. `exchange_ns` gives a frame's time on a line, or 0 if it cannot be
+  // made. The loops were derived from the rate of frames, so that must not fall.
+  template <class Timing>
+  Reason want(uint32_t clock_hz, uint32_t first_exchange_ns, Timing exchange_ns) {
+    ClockedLine trial = *this;
+    trial.clock_ns_ = (1'000'000'000 + clock_hz - 1) / clock_hz;
+    const uint32_t most_ns = ((first_exchange_ns - 1) / period_ns_ + 1) * period_ns_;
+    if (const uint32_t needed_ns = exchange_ns(trial); needed_ns == 0 || needed_ns > most_ns) {
+      return {
+          "at {value} Hz a frame would not fit the {limit} us that it has; change the clock in "
+          "the machine file",
+          static_cast<double>(clock_hz), most_ns / 1e3};
+    }
+    wanted_hz_ = clock_hz;
+    return {};
+  }
+  // Between transfers: the clock that was wanted, once; else 0.
+  uint32_t take_wanted_hz() { return wanted_hz_ == 0 ? 0 : std::exchange(wanted_hz_, 0); }
 
   [[nodiscard]] uint32_t clocks_in(uint32_t time_ns) const {
     return (time_ns + clock_ns_ - 1) / clock_ns_;
@@ -79,6 +99,7 @@ class ClockedLine {
   pa_bit_format format_;
   uint32_t period_ns_;
   uint32_t clock_ns_ = 1000;
+  uint32_t wanted_hz_ = 0;
   std::array<uint8_t, PA_MAX_RECEIVED_BITS / 8> bytes_{};
   uint32_t bit_count_ = 0;
   uint32_t awaited_count_ = 0;

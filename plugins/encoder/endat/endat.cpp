@@ -68,19 +68,22 @@ class Endat : public Absolute<Endat> {
         given_angle_bits_(given_bits(setup, kAngleBits)),
         given_turn_bits_(given_bits(setup, kTurnBits)),
         version_(static_cast<Version>(setup.integer(kVersion))),
-        await_count_(line_.clocks_in(nanoseconds(setup, kCalculationTime) + kUnknownDelayNs) + 2),
+        calculation_ns_(nanoseconds(setup, kCalculationTime) + kUnknownDelayNs),
+        await_count_(await_count_on(line_)),
         recovery_ns_(nanoseconds(setup, kRecoveryTime)),
         hold_cycles_(cycles_of(nanoseconds(setup, kStartupTime) + 100 * kMillisecond)) {
     if (given_angle_bits_ >= 0 && given_turn_bits_ >= 0) {
       resolution_ = {whole(setup, kAngleBits), whole(setup, kTurnBits)};
     }
-    exchange_ns_ =
-        line_.duration_ns(13 + await_count_ +
-                          (resolution_.angle_bits > 0 ? resolution_.bits() : kMostPositionBits) +
-                          kCrcBits) +
-        recovery_ns_;
+    allowed_bits_ = resolution_.angle_bits > 0 ? resolution_.bits() : kMostPositionBits;
+    first_exchange_ns_ = exchange_ns_ = exchange_ns_on(line_);
     desk_.offered = kinds({PA_REQUEST_READ, PA_REQUEST_WRITE, PA_REQUEST_CLEAR_ERRORS});
     desk_.highest_address = desk_.highest_data = 0xFFFF;
+  }
+
+  Reason retune(Settings& settings) {
+    return line_.want(whole(settings, kClock), first_exchange_ns_,
+                      [this](const ClockedLine& line) { return exchange_ns_on(line); });
   }
 
   [[nodiscard]] Info describe() const { return resolution_.info(exchange_ns_); }
@@ -193,7 +196,21 @@ class Endat : public Absolute<Endat> {
             asked.kind == PA_REQUEST_WRITE ? asked.data : 0};
   }
 
+  [[nodiscard]] uint32_t await_count_on(const ClockedLine& line) const {
+    return line.clocks_in(calculation_ns_) + 2;
+  }
+  [[nodiscard]] uint32_t exchange_ns_on(const ClockedLine& line) const {
+    return line.duration_ns(13 + await_count_on(line) + allowed_bits_ + kCrcBits) + recovery_ns_;
+  }
+
   void send_next() {
+    if (const uint32_t clock_hz = line_.take_wanted_hz(); clock_hz != 0) [[unlikely]] {
+      line_.tune(clock_hz_ = clock_hz);
+      is_fast_ = true;
+      await_count_ = await_count_on(line_);
+      exchange_ns_ = exchange_ns_on(line_);
+      starts_ = {};
+    }
     const bool wants_position = stage_ == Stage::run && request().kind == 0;
     if (std::exchange(is_fast_, wants_position) != wants_position) {
       line_.tune(wants_position ? clock_hz_ : std::min(clock_hz_, kMemoryClockHz));
@@ -290,10 +307,13 @@ class Endat : public Absolute<Endat> {
   int32_t given_angle_bits_;
   int32_t given_turn_bits_;
   Version version_;
+  uint32_t calculation_ns_;
   uint32_t await_count_;
   uint32_t recovery_ns_;
   uint32_t hold_cycles_;
+  uint32_t allowed_bits_ = 0;
   uint32_t exchange_ns_ = 0;
+  uint32_t first_exchange_ns_ = 0;
 
   Resolution resolution_;
   bool is_22_ = false;

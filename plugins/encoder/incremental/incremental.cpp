@@ -9,16 +9,23 @@ class Incremental : public Encoder {
   static constexpr const char* kSummary = "A quadrature encoder on a hardware counter, with index.";
 
   static constexpr Setting kPort{.key = "port", .type = Type::port, .help = "The counter."};
-  static constexpr Setting kCountsPerRev{.key = "counts_per_rev",
-                                         .type = Type::integer,
-                                         .min = 4,
-                                         .max = 1e9,
-                                         .help = "Edges in a turn: four times the lines."};
+  static constexpr Setting kCountsPerRev{
+      .key = "counts_per_rev",
+      .type = Type::integer,
+      .min = 4,
+      .max = 1e9,
+      .live = true,
+      .help = "Edges in a turn: four times the lines. Set it only while the axis is off."};
   static constexpr auto kSettings = declare(kPort, kCountsPerRev);
 
   explicit Incremental(Setup& setup)
       : counter_(setup.open<Counter>(kPort)),
         counts_per_rev_(static_cast<uint64_t>(setup.integer(kCountsPerRev))) {}
+
+  Reason retune(Settings& settings) {
+    counts_per_rev_ = static_cast<uint64_t>(settings.integer(kCountsPerRev));
+    return {};
+  }
 
   [[nodiscard]] Info describe() const {
     return {counts_per_rev_, uint64_t{1} << counter_.bits(), PA_ENCODER_HAS_INDEX};

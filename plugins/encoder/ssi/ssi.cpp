@@ -45,7 +45,14 @@ class Ssi : public Absolute<Ssi> {
         error_bits_(whole(setup, kErrorBit)),
         parity_(whole(setup, kParity)),
         frame_bits_(resolution_.bits() + error_bits_ + (parity_ == PA_PARITY_NONE ? 0 : 1)),
-        exchange_ns_(line_.duration_ns(frame_bits_ + 2) + nanoseconds(setup, kMonoflopTime)) {}
+        monoflop_ns_(nanoseconds(setup, kMonoflopTime)),
+        exchange_ns_(exchange_ns_on(line_)),
+        first_exchange_ns_(exchange_ns_) {}
+
+  Reason retune(Settings& settings) {
+    return line_.want(whole(settings, kClock), first_exchange_ns_,
+                      [this](const ClockedLine& line) { return exchange_ns_on(line); });
+  }
 
   [[nodiscard]] Info describe() const { return resolution_.info(exchange_ns_); }
 
@@ -53,6 +60,10 @@ class Ssi : public Absolute<Ssi> {
     Sample sample = pending();
     if (line_.is_done()) {
       sample = line_.bits().left() == 0 ? sample : judge(line_.bits());
+      if (const uint32_t clock_hz = line_.take_wanted_hz(); clock_hz != 0) [[unlikely]] {
+        line_.tune(clock_hz);
+        exchange_ns_ = exchange_ns_on(line_);
+      }
       line_.begin({.received_count = frame_bits_ + 2}, exchange_ns_);
     }
     return with_grace(sample);
@@ -77,6 +88,10 @@ class Ssi : public Absolute<Ssi> {
     bool error;
     bool is_intact;
   };
+
+  [[nodiscard]] uint32_t exchange_ns_on(const ClockedLine& line) const {
+    return line.duration_ns(frame_bits_ + 2) + monoflop_ns_;
+  }
 
   [[nodiscard]] Frame unpack(uint64_t word) const {
     const bool is_intact =
@@ -111,7 +126,9 @@ class Ssi : public Absolute<Ssi> {
   uint32_t error_bits_;
   uint32_t parity_;
   uint32_t frame_bits_;
+  uint32_t monoflop_ns_;
   uint32_t exchange_ns_;
+  uint32_t first_exchange_ns_;
 };
 
 }  // namespace

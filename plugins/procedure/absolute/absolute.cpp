@@ -1,4 +1,4 @@
-#include "polyaxis/plugin.hpp"
+#include "plugins/procedure/common/search.hpp"
 
 namespace polyaxis {
 namespace {
@@ -17,9 +17,7 @@ class AbsoluteHoming : public Procedure {
 
   static Action step(const View& view) {
     if ((view.flags & PA_VIEW_TURNS_LOST) != 0) {
-      return fail(
-          "the encoder has lost its turn count; check its battery, jog the axis to its zero, and "
-          "request clear_turns");
+      return fail(homing::kTurnsLost);
     }
     return homed(0);
   }

@@ -25,7 +25,13 @@ inline constexpr Setting kMaxBackoff{
     .optional = true,
     .help = "Bounds the way off the switch. Default: a quarter of max_travel."};
 
-enum class Sensor : uint8_t { none, home, min_switch, max_switch };
+enum class Sensor : uint8_t { none, home, min_switch, max_switch, input_bits };
+
+// Of the axis's input_bits: the switch is on while any in `mask` is, once `inverted` are turned.
+struct InputBits {
+  uint32_t mask = 0;
+  uint32_t inverted = 0;
+};
 
 // Directions are 1, -1, or 0 for none.
 struct Recipe {
@@ -35,6 +41,7 @@ struct Recipe {
   int index = 0;        // The way it then goes to the index.
   int cam_search =
       0;  // For a switch within the travel: the way to look first, turning at a limit switch.
+  InputBits bits{};
 };
 
 class EdgeHoming : public Procedure {
@@ -66,6 +73,8 @@ class EdgeHoming : public Procedure {
   }
 
   void start(const View& /*view*/) { leg_ = Leg::begin; }
+  // Between runs. It must have been made with a recipe that has a sensor.
+  void follow(const Recipe& recipe) { recipe_ = recipe; }
 
   Action step(const View& view) {
     const bool on = is_on(view);
@@ -96,6 +105,9 @@ class EdgeHoming : public Procedure {
   static constexpr double kEdgeMarginTurns = 0.05;
 
   [[nodiscard]] bool is_on(const View& view) const {
+    if (recipe_.sensor == Sensor::input_bits) {
+      return ((view.input_bits ^ recipe_.bits.inverted) & recipe_.bits.mask) != 0;
+    }
     return recipe_.sensor == Sensor::home ? switch_.active() : shows(view, own_limit_switch());
   }
 

@@ -20,6 +20,10 @@ inline constexpr Setting kMaxTravel{
     .optional = true,
     .help = "Bounds the search. Default: 110 % of the span of the soft limits, or of the modulo."};
 
+inline constexpr const char* kTurnsLost =
+    "the encoder has lost its turn count; check its battery, jog the axis to its zero, and request "
+    "clear_turns";
+
 inline bool shows(const pa_procedure_view& view, uint32_t flag) { return (view.flags & flag) != 0; }
 
 // Returns turns a second.

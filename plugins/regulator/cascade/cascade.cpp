@@ -1,8 +1,15 @@
 // A proportional position loop around a PI velocity loop, with feed-forward into both.
+#include <utility>
+
 #include "plugins/regulator/common/output_stage.hpp"
 
 namespace polyaxis::regulators {
 namespace {
+
+constexpr Setting extra_gain(const char* key, const char* unit, double most, const char* help) {
+  return {
+      .key = key, .unit = unit, .min = 0, .max = most, .fallback = 0, .live = true, .help = help};
+}
 
 class Cascade : public Regulator {
  public:
@@ -39,8 +46,15 @@ class Cascade : public Regulator {
       .fallback = 1,
       .live = true,
       .help = "The share of the planned velocity to feed forward."};
+  static constexpr Setting kPositionIntegralGain = extra_gain(
+      "position_integral_gain", "1/s^2", 1e9, "Velocity for an integrated position error.");
+  static constexpr Setting kPositionDerivativeGain =
+      extra_gain("position_derivative_gain", "", 100, "Velocity for the position error's rate.");
+  static constexpr Setting kVelocityDerivativeGain = extra_gain(
+      "velocity_derivative_gain", "kg*m^2", 1e6, "Torque for the velocity error's rate.");
   static constexpr auto kSettings =
-      declare_with(kPositionGain, kVelocityGain, kIntegralGain, kVelocityFeedForward);
+      declare_with(kPositionGain, kVelocityGain, kIntegralGain, kVelocityFeedForward,
+                   kPositionIntegralGain, kPositionDerivativeGain, kVelocityDerivativeGain);
 
   explicit Cascade(Setup& setup) : output_(setup) { retune(setup); }
 
@@ -56,25 +70,75 @@ class Cascade : public Regulator {
     integral_gain_per_cycle_ = static_cast<float>(
         settings.derive(kIntegralGain, velocity_gain * corner_rad_s) * output_.period_s);
     velocity_feed_forward_ = static_cast<float>(settings.number(kVelocityFeedForward));
+    const auto period_s = static_cast<float>(output_.period_s);
+    extras_.position_integral_gain_per_cycle =
+        static_cast<float>(settings.number(kPositionIntegralGain)) * period_s;
+    extras_.position_derivative_gain = static_cast<float>(settings.number(kPositionDerivativeGain));
+    extras_.velocity_change_gain =
+        static_cast<float>(settings.number(kVelocityDerivativeGain)) / period_s;
+    has_extras_ = extras_.position_integral_gain_per_cycle + extras_.position_derivative_gain +
+                      extras_.velocity_change_gain >
+                  0;
+    extras_.has_history = extras_.has_history && has_extras_;
     return refusal;
   }
 
-  void reset(float torque_nm) { output_.reset(torque_nm); }
+  void reset(float torque_nm) {
+    output_.reset(torque_nm);
+    extras_.has_history = false;
+  }
 
   float step(const Inputs& in) {
     const float share = in.holds_position != 0 ? velocity_feed_forward_ : 1;
     const float error_rad_s = position_gain_ * in.position_error_rad +
                               share * in.velocity_setpoint_rad_s - in.velocity_rad_s;
+    if (has_extras_) [[unlikely]] {
+      return step_with_extras(in, error_rad_s);
+    }
     return output_.step(in, velocity_gain_ * error_rad_s, 0,
                         integral_gain_per_cycle_ * error_rad_s);
   }
 
  private:
+  // The terms that make each loop a whole PID. Few machines need them.
+  struct Extras {
+    float position_integral_gain_per_cycle = 0;
+    float position_derivative_gain = 0;
+    float velocity_change_gain = 0;
+    float integral_rad_s = 0;
+    float last_error_rad_s = 0;
+    bool has_history = false;
+  };
+
+  [[gnu::noinline]] float step_with_extras(const Inputs& in, float error_rad_s) {
+    Extras& extras = extras_;
+    const bool is_first = !std::exchange(extras.has_history, true);
+    if (is_first || extras.position_integral_gain_per_cycle == 0) {
+      extras.integral_rad_s = 0;
+    }
+    if (in.holds_position != 0) {
+      error_rad_s += extras.integral_rad_s + extras.position_derivative_gain *
+                                                 (in.velocity_setpoint_rad_s - in.velocity_rad_s);
+    }
+    const float change_rad_s = error_rad_s - std::exchange(extras.last_error_rad_s, error_rad_s);
+    const float torque_nm = output_.step(
+        in,
+        velocity_gain_ * error_rad_s + (is_first ? 0 : extras.velocity_change_gain * change_rad_s),
+        0, integral_gain_per_cycle_ * error_rad_s);
+    // Against wind-up, as in the output stage.
+    if (std::abs(torque_nm) < output_.limit_nm(in) || torque_nm * in.position_error_rad <= 0) {
+      extras.integral_rad_s += extras.position_integral_gain_per_cycle * in.position_error_rad;
+    }
+    return torque_nm;
+  }
+
   OutputStage output_;
   float position_gain_ = 0;
   float velocity_gain_ = 0;
   float integral_gain_per_cycle_ = 0;
   float velocity_feed_forward_ = 0;
+  bool has_extras_ = false;
+  Extras extras_;
 };
 
 }  // namespace

@@ -136,20 +136,24 @@ class OutputStage {
     notch_.reset(0);
   }
 
+  [[nodiscard]] float limit_nm(const pa_regulator_input& in) const {
+    return std::min(in.torque_limit_nm, output_limit_nm_);
+  }
+
   float step(const pa_regulator_input& in, float feedback_nm, float feed_forward_nm,
              float integral_change_nm) {
-    const float limit_nm = std::min(in.torque_limit_nm, output_limit_nm_);
+    const float most_nm = limit_nm(in);
     filter_input_nm_ = feedback_nm;
     const float filtered_nm = has_filters_ ? notch_.step(low_pass_.step(feedback_nm)) : feedback_nm;
     const float wanted_nm = filtered_nm + integral_nm_ + bias_nm_ + feed_forward_nm +
                             nm_per_rad_s2_ * in.acceleration_setpoint_rad_s2;
 
     // Against wind-up: in saturation, integrate only what leads out of it.
-    if (!(std::abs(wanted_nm) > limit_nm) || wanted_nm * integral_change_nm <= 0) {
+    if (!(std::abs(wanted_nm) > most_nm) || wanted_nm * integral_change_nm <= 0) {
       integral_nm_ += integral_change_nm;
     }
-    integral_nm_ = limited(integral_nm_, std::min(limit_nm, integral_limit_nm_));
-    return limited(wanted_nm, limit_nm);
+    integral_nm_ = limited(integral_nm_, std::min(most_nm, integral_limit_nm_));
+    return limited(wanted_nm, most_nm);
   }
 
   double period_s;

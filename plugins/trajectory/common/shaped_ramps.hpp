@@ -42,7 +42,8 @@ struct RampShape {
   double mean_progress = 0;  // The share of the change in speed that is made, averaged over time.
 };
 
-// Curve needs:  kDefaultFactor;  static RampShape shape(double smoothing, double entry_level);
+// Curve needs:  kDefaultFactor;  void retune(const Settings&);
+//               RampShape shape(double smoothing, double entry_level);
 // Both arguments are from 0 to 1, and a smoothing of 0 must give constant acceleration.
 template <class Curve>
 class ShapedRamps : public Trajectory {
@@ -69,6 +70,7 @@ class ShapedRamps : public Trajectory {
   explicit ShapedRamps(Setup& setup) { retune(setup); }
 
   Reason retune(Settings& settings) {
+    curve_.retune(settings);
     rise_smoothing_ = settings.number(kAccelerationFactor) / kFullFactor;
     fall_smoothing_ = settings.number(kDecelerationFactor) / kFullFactor;
     return {};
@@ -126,8 +128,8 @@ class ShapedRamps : public Trajectory {
     const bool too_fast = way.speed > limits.velocity;
     const double rate = too_fast ? -limits.deceleration : limits.acceleration;
     const RampShape first =
-        Curve::shape(too_fast ? fall_smoothing_ : rise_smoothing_, level(way.acceleration, rate));
-    const RampShape last = Curve::shape(fall_smoothing_, 0);
+        curve_.shape(too_fast ? fall_smoothing_ : rise_smoothing_, level(way.acceleration, rate));
+    const RampShape last = curve_.shape(fall_smoothing_, 0);
     const auto spare_length = [&](double top_speed) {
       return way.length - first.distance(way.speed, top_speed, std::abs(rate)) -
              last.distance(top_speed, 0, limits.deceleration);
@@ -166,19 +168,19 @@ class ShapedRamps : public Trajectory {
     const auto peak_for = [&way](const RampShape& shape) {
       return shape.distance(way.speed, 0, way.length);  // Distance times peak is constant.
     };
-    const double usual_peak = std::min(peak_for(Curve::shape(fall_smoothing_, 0)), deceleration);
+    const double usual_peak = std::min(peak_for(curve_.shape(fall_smoothing_, 0)), deceleration);
     const double entry_level = level(-way.acceleration, usual_peak);
-    RampShape shape = Curve::shape(fall_smoothing_, entry_level);
+    RampShape shape = curve_.shape(fall_smoothing_, entry_level);
     if (peak_for(shape) > deceleration) {
       constexpr int kHalvings = 10;  // To about one step of the factor.
       double smoothing = 0;
       double step = fall_smoothing_;
       for (int count = 0; count < kHalvings; ++count) {
         step /= 2;
-        const bool fits = peak_for(Curve::shape(smoothing + step, entry_level)) <= deceleration;
+        const bool fits = peak_for(curve_.shape(smoothing + step, entry_level)) <= deceleration;
         smoothing += fits ? step : 0;
       }
-      shape = Curve::shape(smoothing, entry_level);
+      shape = curve_.shape(smoothing, entry_level);
     }
     ramp(shape, way.speed, 0, peak_for(shape));
   }
@@ -192,6 +194,7 @@ class ShapedRamps : public Trajectory {
     profile_.settle_at(direction_ * to_speed);
   }
 
+  Curve curve_;
   Profile profile_;
   double direction_ = 1;
   double rise_smoothing_ = 0;

@@ -56,6 +56,12 @@ class Setup : public Settings {
     return engine_.axis_number(engine_.self, key);
   }
 
+  // The variable behind PA_POLE_PAIRS, as it starts out.
+  [[nodiscard]] pa_pole_pairs_v1 pole_pairs() const {
+    const double count = axis_number("motor.pole_pairs");
+    return {sizeof(pa_pole_pairs_v1), count > 1 ? static_cast<uint32_t>(count) : 1};
+  }
+
   // Opens the port or input that a setting names.
   template <class PortType>
   [[nodiscard]] PortType open(const Setting& setting) {
