@@ -80,6 +80,8 @@ add_test_for_each_file(system_tests)
 add_test(NAME installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
 add_test(NAME settings_page COMMAND sh -c "\"$0\" | diff \"$1\" -"
          $<TARGET_FILE:polyaxis-reference> ${PROJECT_SOURCE_DIR}/docs/settings.md)
+add_test(NAME kit_page COMMAND sh -c "\"$0\" rzt1 | diff \"$1\" -"
+         $<TARGET_FILE:polyaxis-reference> ${PROJECT_SOURCE_DIR}/docs/rzt1-parameters.md)
 add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh)
 add_test(NAME reference COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference.sh $<TARGET_FILE:polyaxis>)
 add_test(NAME optimal_durations COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/optimal-durations.sh $<TARGET_FILE:polyaxis>)

@@ -27,7 +27,7 @@ for board in boards/*/; do
   may_use "$board" "core/engine|${board%/}"
 done
 may_use boards/sim/models boards/sim/models/common
-may_use tools 'core|boards|tools'
+may_use tools 'core|plugins|boards|tools'
 may_use examples nothing
 
 for plugin in plugins/*/*/ boards/*/; do

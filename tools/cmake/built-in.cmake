@@ -12,8 +12,10 @@ function(polyaxis_add_built_in_plugins pattern suffix)
     polyaxis_add_plugin(${name} ${sources})
     # For the headers that the plugins of one kind share.
     target_include_directories(${name}_linked PRIVATE ${polyaxis_SOURCE_DIR})
+    set_target_properties(${name}_linked PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
     set_property(GLOBAL APPEND PROPERTY POLYAXIS_BUILT_IN_PLUGINS ${name})
     if(NOT CMAKE_CROSSCOMPILING)
+      set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
       target_include_directories(${name} PRIVATE ${polyaxis_SOURCE_DIR})
       set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY
                             ${polyaxis_BINARY_DIR}/${POLYAXIS_PLUGIN_DIRECTORY})

@@ -1,4 +1,4 @@
-// Prints docs/settings.md from the settings' declarations.
+// Prints docs/settings.md from the settings' declarations; or, given "rzt1", the kit's parameters.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 #include "boards/sim/settings.hpp"
 #include "core/host/setting_value.hpp"
 #include "tools/polyaxis/loading.hpp"
+#include "tools/reference/kit_page.hpp"
 
 namespace polyaxis {
 namespace {
@@ -106,8 +107,12 @@ void print_page() {
 }  // namespace
 }  // namespace polyaxis
 
-int main() try {
-  polyaxis::print_page();
+int main(int argc, char** argv) try {
+  if (argc > 1 && std::string_view(argv[1]) == "rzt1") {
+    polyaxis::rzt1_serial::print_kit_page(std::cout);
+  } else {
+    polyaxis::print_page();
+  }
   return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
