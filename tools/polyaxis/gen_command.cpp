@@ -11,6 +11,7 @@
 #include "core/host/bad_input.hpp"
 #include "core/host/output_file.hpp"
 #include "tools/polyaxis/loading.hpp"
+#include "tools/polyaxis/plugin_files.hpp"
 #include "tools/polyaxis/static_build.hpp"
 
 namespace polyaxis::cli {
@@ -27,10 +28,28 @@ std::string text_of(const fs::path& file) {
   return text.str();
 }
 
-void write_files(const fs::path& directory, const std::map<std::string, std::string>& files) {
+bool is_listed(const std::string& list, const std::string& name) {
+  return list.find('\n' + name + '\n') != std::string::npos;
+}
+
+// Adds the list of them, which keeps the names of earlier runs.
+Files with_their_list(const fs::path& directory, Files files) {
+  if (!files.empty()) {
+    std::string list = text_of(directory / kFileList);
+    list = list.empty() ? fmt::format("{}, which may replace these:\n", StaticBuild::kMark) : list;
+    for (const auto& [name, contents] : files) {
+      list += is_listed(list, name) ? "" : name + '\n';
+    }
+    files[kFileList] = list;
+  }
+  return files;
+}
+
+void write_files(const fs::path& directory, const Files& files) {
+  const std::string list = text_of(directory / kFileList);
   for (const auto& [name, text] : files) {
     const std::string old = text_of(directory / name);
-    if (!old.empty() &&
+    if (!old.empty() && !is_listed(list, name) &&
         old.substr(0, old.find('\n')).find(StaticBuild::kMark) == std::string::npos) {
       throw BadInput(
           fmt::format("{}: was not made by polyaxis gen, and would be lost; name another directory",
@@ -93,9 +112,17 @@ ExitStatus generate_sources(const Options& options) {
   LoadedMachine loaded(options);
   const std::string board = loaded.machine().board_name();
   const bool is_firmware = board == rzt1::kBoardName;
+  const fs::path directory = fs::absolute(options.output);
+  Files files = with_their_list(directory, collect_plugin_files(loaded.machine()));
   if (const std::string tie = loaded.boards().tie_to_real_time(loaded.machine()); !tie.empty()) {
-    throw BadInput(
-        fmt::format("{}: a static build has no outside ports, and {}", options.machine, tie));
+    if (files.empty() || options.build) {
+      throw BadInput(
+          fmt::format("{}: a static build has no outside ports, and {}", options.machine, tie));
+    }
+    write_files(directory, files);
+    spdlog::info("the fieldbuses' files are in {}; a machine with outside ports gets no sources",
+                 printable(options.output));
+    return kDone;
   }
   Transcript::Answers answers = loaded.controller().answers();
   if (is_firmware) {
@@ -107,11 +134,9 @@ ExitStatus generate_sources(const Options& options) {
                                              language};
   }
   const StaticBuild build(answers, loaded.catalog());
-  const fs::path directory = fs::absolute(options.output);
-  write_files(
-      directory,
-      {{"machine.cpp", build.machine_source(loaded.controller().memory_bytes() + kDriverBytes)},
-       {"CMakeLists.txt", build.cmake_project(installation() / POLYAXIS_SOURCE_DIRECTORY, board)}});
+  files["machine.cpp"] = build.machine_source(loaded.controller().memory_bytes() + kDriverBytes);
+  files["CMakeLists.txt"] = build.cmake_project(installation() / POLYAXIS_SOURCE_DIRECTORY, board);
+  write_files(directory, files);
   if (!options.build) {
     spdlog::info("the sources are in {}; --build would also compile them",
                  printable(options.output));
