@@ -5,9 +5,11 @@
 #include <filesystem>
 
 #include "boards/linux/can_port.hpp"
+#include "boards/linux/esc_port.hpp"
 #include "boards/linux/gpio_port.hpp"
 #include "boards/linux/serial_port.hpp"
 #include "boards/linux/spi_port.hpp"
+#include "polyaxis/abi/esc.h"
 #include "polyaxis/internal/values.hpp"
 
 namespace polyaxis::outside {
@@ -33,12 +35,13 @@ constexpr auto kKinds = std::to_array<Kind>({
      "a CAN port",
      {"device|adapter_baud", "pty", "interface|timeout"},
      "interface, device or pty"},
+    {PA_ESC, "an EtherCAT port", {nullptr, nullptr, "interface"}, "interface"},
     {PA_SPI, "an SPI port", {"device"}, "device"},
     {PA_INPUT, "an input", {"device|line|active_low|bias|timeout"}, "device and line"},
     {PA_DIGITAL_OUTPUT, "an output", {"device|line|active_low|timeout"}, "device and line"},
 });
 
-constexpr const char* kKindsOfPort = "serial, CAN and SPI ports, inputs and outputs";
+constexpr const char* kKindsOfPort = "serial, CAN, EtherCAT and SPI ports, inputs and outputs";
 
 const Kind* kind_of(std::string_view type) {
   const auto* const kind = std::find_if(kKinds.begin(), kKinds.end(),
@@ -77,6 +80,8 @@ void explain_unbound(const PortRequest& request, internal::TextWriter& problem) 
     problem << R"(device = "/dev/gpiochip0" and line = N)";
   } else if (type == PA_CAN) {
     problem << R"(interface = "can0", or with the device of an slcan adapter)";
+  } else if (type == PA_ESC) {
+    problem << R"(interface = "eth1")";
   } else {
     problem << (type == PA_SPI ? R"(device = "/dev/spidev0.0")" : R"(device = "/dev/ttyUSB0")");
   }
@@ -184,6 +189,9 @@ std::unique_ptr<Link> OutsidePorts::make_link(Binding& binding, std::string_view
   }
   if (type == PA_SPI) {
     return std::make_unique<SpiPort>(binding);
+  }
+  if (type == PA_ESC) {
+    return make_esc_port(binding);
   }
   if (binding.way == Way::interface) {
     return make_socket_can(binding, context_->arena);

@@ -38,10 +38,11 @@ inline constexpr Setting kPty{
     .type = Type::text,
     .optional = true,
     .help = "Makes a pseudo-terminal, and links it at this path. A CAN port speaks slcan on it."};
-inline constexpr Setting kInterface{.key = "interface",
-                                    .type = Type::text,
-                                    .optional = true,
-                                    .help = "A SocketCAN interface, such as can0."};
+inline constexpr Setting kInterface{
+    .key = "interface",
+    .type = Type::text,
+    .optional = true,
+    .help = "A SocketCAN interface such as can0, or for EtherCAT an Ethernet one."};
 inline constexpr Setting kRs485{
     .key = "rs485",
     .type = Type::choice,
