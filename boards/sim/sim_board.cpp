@@ -120,7 +120,11 @@ const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter
   if (type == PA_BYTE_STREAM) {
     return &open_ends_.try_emplace(request.name, context_->arena).first->second.port();
   }
-  problem << "the simulator has no port of type " << type << " for a fieldbus; it has byte streams";
+  if (type == PA_SPI) {
+    return &ec1s_.try_emplace(request.name, now_ns_).first->second.port();
+  }
+  problem << "the simulator has no port of type " << type
+          << " for a fieldbus; it has byte streams, and SPI to an EC-1";
   return nullptr;
 }
 

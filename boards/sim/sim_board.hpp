@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "boards/sim/ec1_model.hpp"
 #include "boards/sim/edge_log.hpp"
 #include "boards/sim/failing_flash.hpp"
 #include "boards/sim/open_end.hpp"
@@ -33,6 +34,8 @@ class SimBoard final : public Board {
 
   // The far end of a fieldbus's serial port. Throws if there is none of that name.
   OpenEnd& open_end(const std::string& port) { return open_ends_.at(port); }
+  // The same for its SPI port.
+  Ec1Board& ec1(const std::string& port) { return ec1s_.at(port); }
   // The one that the request is for, or null.
   MountedDevice* device_for(const PortRequest& request) {
     return axes_[request.axis]->device_for(request);
@@ -66,6 +69,7 @@ class SimBoard final : public Board {
   std::vector<std::unique_ptr<SimAxis>> axes_;
   std::map<std::string, Switch> switches_;
   std::map<std::string, OpenEnd> open_ends_;
+  std::map<std::string, Ec1Board> ec1s_;
   std::map<std::string, PartyLine> party_lines_;
   std::map<std::string, CanBus> can_buses_;
 };
