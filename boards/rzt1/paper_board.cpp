@@ -16,6 +16,12 @@ constexpr pa_step_timer_v1 kStepTimer{
     sizeof(pa_step_timer_v1), kStepTickHz, kMaxStepRateHz, nullptr, nothing, nothing, nothing};
 constexpr pa_shared_memory_v1 kSharedMemory{sizeof(pa_shared_memory_v1), kSharedMemoryBytes,
                                             nullptr, nothing, nothing};
+template <class Byte>
+uint32_t never_starts(void* /*self*/, uint32_t /*address*/, Byte* /*bytes*/, uint32_t /*count*/) {
+  return PA_ESC_BUSY;
+}
+
+constexpr pa_esc_v1 kIdleEsc{sizeof(pa_esc_v1), 0, nullptr, nothing, never_starts, never_starts};
 constexpr pa_input_v1 kIdleInput{sizeof(pa_input_v1), nullptr, nothing};
 constexpr pa_digital_output_v1 kIdleOutput{sizeof(pa_digital_output_v1), nullptr, nothing};
 constexpr pa_byte_stream_v1 kSerial{sizeof(pa_byte_stream_v1), nullptr,
@@ -64,13 +70,29 @@ uint32_t PaperBoard::configure_bits(const pa_bit_format& format) {
   return BitClock(static_cast<uint32_t>(wiring_.values().integer(kSpiClock)), format).made_hz;
 }
 
+const pa_can_v1& PaperBoard::add_can_user() {
+  Arena& arena = context_->arena;
+  if (can_ == nullptr) {
+    can_ = &arena.make<CanUsers>(arena, static_cast<uint32_t>(wiring_.values().integer(kCanClock)));
+  }
+  return arena.make<pa_can_v1>(
+      pa_can_v1{sizeof(pa_can_v1), &can_->add(arena),
+                [](void* self, uint32_t bit_rate, uint32_t id, uint32_t mask) -> uint32_t {
+                  return instance<CanUsers::User>(self).join(bit_rate, id, mask) ? 1 : 0;
+                },
+                nothing, nothing});
+}
+
 const void* PaperBoard::open_port(const PortRequest& request, internal::TextWriter& problem) {
   const Connection* const connection = wiring_.connect(request, problem);
   last_user_ = request.path;
+  if (connection != nullptr && connection->unit == Unit::can) {
+    return &add_can_user();
+  }
   // In the order of Unit.
-  const std::array<const void*, 10> ports{&kBridge,     &kCounter,   &kSerial,       &kStepTimer,
-                                          &spi_,        &flash_,     &kSharedMemory, &kIdleInput,
-                                          &kIdleOutput, &bit_stream_};
+  const std::array<const void*, 12> ports{&kBridge,     &kCounter,    &kSerial,       &kStepTimer,
+                                          &spi_,        &flash_,      &kSharedMemory, &kIdleInput,
+                                          &kIdleOutput, &bit_stream_, nullptr,        &kIdleEsc};
   return connection == nullptr ? nullptr : ports[static_cast<size_t>(connection->unit)];
 }
 

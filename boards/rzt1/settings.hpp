@@ -5,6 +5,8 @@
 
 #include <array>
 
+#include "boards/rzt1/bus_settings.hpp"
+#include "polyaxis/abi/esc.h"
 #include "polyaxis/settings.hpp"
 
 namespace polyaxis::rzt1 {
@@ -217,12 +219,14 @@ inline constexpr Setting kSemaphore{
     .fallback = 0,
     .help = "Guards the memory shared with the Cortex-M3. The solution kit's driver uses 0."};
 
-inline constexpr auto kValues = declare(
-    kCutoffBits0, kCutoffBits1, kCutoffPins, kCutoffMode, kGatesActiveHigh, kDeadTime, kCountClock,
-    kGptMode, kMtuPwmMode, kMtuOutputs, kMtuActiveHigh, kAdcLead, kFirstChannel0, kFirstChannel1,
-    kAmpsPerCount, kZeroCount, kVoltsPerCount, kCountingMode, kStepControl, kStepCompare,
-    kStepEnableLow, kEdgeInterrupts, kWatchdogControl, kWatchdogReset, kSpiClock, kFlashOffset,
-    kFlashSector, kFlashErase, kSemaphore);
+inline constexpr auto kValues =
+    declare(kCutoffBits0, kCutoffBits1, kCutoffPins, kCutoffMode, kGatesActiveHigh, kDeadTime,
+            kCountClock, kGptMode, kMtuPwmMode, kMtuOutputs, kMtuActiveHigh, kAdcLead,
+            kFirstChannel0, kFirstChannel1, kAmpsPerCount, kZeroCount, kVoltsPerCount,
+            kCountingMode, kStepControl, kStepCompare, kStepEnableLow, kEdgeInterrupts,
+            kWatchdogControl, kWatchdogReset, kSpiClock, kFlashOffset, kFlashSector, kFlashErase,
+            kSemaphore, kCanChannel, kCanClock, kCanClockSelect, kCanFifoDepth, kEscLinkPolarity,
+            kEscPhyAddress, kEscLargeEeprom, kEscClockShift, kEscPhyLink, kEscPhyPreamble);
 
 enum class Unit : uint8_t {
   bridge,
@@ -234,7 +238,9 @@ enum class Unit : uint8_t {
   shared_memory,
   input,
   output,
-  bit_stream
+  bit_stream,
+  can,
+  esc
 };
 
 // A port of the board. Its pins are a setting: "P23:0x0B" hands a pin to the peripheral with that
@@ -276,6 +282,12 @@ inline constexpr auto kResources = std::to_array<Resource>({
      "Timed by CMTW1: the same."},
     {"spi0", PA_SPI, Unit::spi, 1, "spi0_pins", "PN3:0x0E PN2:0x0E PN1:0x0E PN0",
      "RSPI1: clock, MOSI and MISO (seen in public code), and the select line, active low."},
+    {"can0", PA_CAN, Unit::can, 0, "can0_pins", "P60:0x10 PC6:0x10",
+     "RSCAN: transmit and receive."},
+    {"ecat0", PA_ESC, Unit::esc, 0, "ecat0_pins", kEscPins,
+     "The ESC (all seen in public code). For each PHY: TXD0-3, TXEN, TXC, RXD0-3, RXDV, RXER, RXC, "
+     "link and clock. Then MDC, MDIO, the PHYs' reset, the EEPROM's clock and data, and the LEDs "
+     "for run, error and both links."},
     {"flash", PA_FLASH, Unit::flash, 0},
     {"m3", PA_SHARED_MEMORY, Unit::shared_memory, 0},
 });

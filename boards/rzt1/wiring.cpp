@@ -33,32 +33,36 @@ std::optional<Pin> parse_pin(std::string_view word) {
   return pin;
 }
 
-bool parse_pins(std::string_view text, Connection& connection) {
-  connection.pin_count = 0;
-  for (text = internal::trimmed(text); !text.empty();) {
+// Returns whether the text has exactly as many.
+bool parse_pins(std::string_view text, std::span<Pin> pins) {
+  text = internal::trimmed(text);
+  for (Pin& pin : pins) {
     const std::string_view word = internal::first(text, text.find(' '));
     text = internal::trimmed(internal::after(text, word.size()));
-    const std::optional<Pin> pin = parse_pin(word);
-    if (!pin || connection.pin_count == connection.pins.size()) {
+    const std::optional<Pin> parsed = parse_pin(word);
+    if (!parsed) {
       return false;
     }
-    connection.pins[connection.pin_count++] = *pin;
+    pin = *parsed;
   }
-  return true;
+  return text.empty();
 }
 
 // The pins must have the shape of the example: as many, and function codes on the same ones.
 void read_pins(SetupContext& context, Table& table, const char* example, Connection& connection) {
-  parse_pins(example, connection);
+  const std::string_view words = example;
+  connection.pin_count = 1 + static_cast<uint32_t>(std::count(words.begin(), words.end(), ' '));
+  connection.pins = context.arena.make_array<Pin>(connection.pin_count);
+  parse_pins(example, connection.pins);
   const char*& text = table.values()[0].text;
   if (table.read(context.source) && text != nullptr) {
-    Connection given = connection;
+    const std::span<Pin> given = context.arena.make_array<Pin>(connection.pin_count);
     const auto alike = [](Pin a, Pin b) { return (a.function == 0) == (b.function == 0); };
-    if (parse_pins(text, given) && given.pin_count == connection.pin_count &&
-        std::equal(given.pins.begin(), given.pins.end(), connection.pins.begin(), alike)) {
-      connection = given;
+    if (parse_pins(text, given) &&
+        std::equal(given.begin(), given.end(), connection.pins.begin(), alike)) {
+      connection.pins = given;
     } else {
-      std::array<char, 256> buffer{};
+      std::array<char, 512> buffer{};
       TextWriter problem(buffer);
       problem << "is not what the port needs; give as many pins as in \"" << example
               << "\", with function codes on the same ones";
@@ -202,7 +206,15 @@ const Connection* Wiring::find_offer(const PortRequest& request, TextWriter& pro
 
 const Connection* Wiring::connect(const PortRequest& request, TextWriter& problem) {
   const Connection* const offer = find_offer(request, problem);
-  if (offer == nullptr || !take_pins(*offer, problem)) {
+  if (offer == nullptr) {
+    return nullptr;
+  }
+  for (const Connection& other : connections_) {
+    if (other.unit == Unit::can && offer->unit == Unit::can) {
+      return &other;
+    }
+  }
+  if (!take_pins(*offer, problem)) {
     return nullptr;
   }
   const auto is_rspi = [](const Connection& each) {
@@ -217,7 +229,27 @@ const Connection* Wiring::connect(const PortRequest& request, TextWriter& proble
   }
   Connection& connection = connections_.add(context_->arena, *offer);
   connection.axis = request.axis;
+  publish_state(connection.unit);
   return &connection;
+}
+
+void Wiring::publish_state(Unit unit) {
+  const auto publish = [this](const Signal& signal, uint32_t& variable) {
+    context_->dictionary.add_variable(kScope, signal.of(variable));
+  };
+  if (unit == Unit::can) {
+    publish({.key = "can_state",
+             .choices = "silent|active|passive|bus_off",
+             .help = "Of can0. It is silent if its controller did not start."},
+            can_status.state);
+    publish({.key = "can_dropped", .help = "Frames that nobody took, or that had no room."},
+            can_status.dropped);
+  } else if (unit == Unit::esc) {
+    publish({.key = "esc_state",
+             .choices = "no_eeprom|blank_eeprom|no_phy|running",
+             .help = "Whether ecat0 has started, or what it lacks."},
+            esc_state);
+  }
 }
 
 bool Wiring::take_pins(const Connection& wanted, TextWriter& problem) const {

@@ -38,7 +38,18 @@ struct Connection {
   bool active_low = false;  // Of an input or an output.
   uint32_t axis = PA_NONE;
   uint32_t pin_count = 0;
-  std::array<Pin, 7> pins{};  // In the order of its resource's help.
+  std::span<Pin> pins{};  // In the order of its resource's help.
+};
+
+struct CanStatus {
+  enum State : uint32_t { silent, active, passive, bus_off };
+
+  uint32_t state = silent;
+  uint32_t dropped = 0;
+};
+
+struct EscState {
+  enum : uint32_t { no_eeprom, blank_eeprom, no_phy, running };
 };
 
 class Wiring {
@@ -53,8 +64,10 @@ class Wiring {
   // In ticks of the count clock.
   [[nodiscard]] uint32_t ticks(double time_s) const;
 
-  // RSTSR0 as the loader found it, for the dictionary.
+  // For the dictionary. The first is RSTSR0 as the loader found it.
   uint32_t reset_cause = 0;
+  CanStatus can_status;
+  uint32_t esc_state = EscState::no_eeprom;
 
  private:
   void check_timing() const;
@@ -63,6 +76,7 @@ class Wiring {
   const Connection* find_named_pin(std::string_view name, Unit unit,
                                    internal::TextWriter& problem) const;
   const Connection* find_offer(const PortRequest& request, internal::TextWriter& problem) const;
+  void publish_state(Unit unit);
   bool take_pins(const Connection& wanted, internal::TextWriter& problem) const;
 
   SetupContext* context_ = nullptr;

@@ -1,6 +1,7 @@
 #include "boards/rzt1/firmware/firmware_board.hpp"
 
 #include "boards/rzt1/firmware/counter.hpp"
+#include "boards/rzt1/firmware/esc.hpp"
 #include "boards/rzt1/firmware/serial_flash.hpp"
 #include "boards/rzt1/firmware/shared_memory.hpp"
 
@@ -46,6 +47,11 @@ const void* FirmwareBoard::open_port(const PortRequest& request, internal::TextW
       return &outputs_.add(arena, *connection).port;
     case Unit::shared_memory:
       return &arena.make<M3Memory>(wiring).port;
+    case Unit::can:
+      can_ = can_ != nullptr ? can_ : &arena.make<CanController>(arena, wiring, *connection);
+      return &can_->add_port(arena);
+    case Unit::esc:
+      return &arena.make<OnChipEsc>(wiring, *connection).port;
     default:
       return &arena.make<InputPin>(*connection).port;
   }
@@ -56,6 +62,9 @@ const pa_flash_v1* FirmwareBoard::parameter_flash() {
 }
 
 void FirmwareBoard::start() {
+  if (can_ != nullptr) {
+    can_->start();
+  }
   Bridge::arm_cutoff(wiring, bridges_[0] != nullptr, bridges_[1] != nullptr);
   watchdog.start(wiring);
   start_pwm(wiring, bridges_[1] != nullptr);
@@ -77,6 +86,9 @@ void FirmwareBoard::poll() {
   watchdog.note_main_loop();
   for (Serial* const serial : pumped_) {
     serial->pump_out();
+  }
+  if (can_ != nullptr) {
+    can_->poll();
   }
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "boards/rzt1/firmware/bridge.hpp"
+#include "boards/rzt1/firmware/can.hpp"
 #include "boards/rzt1/firmware/serial.hpp"
 #include "boards/rzt1/firmware/spi.hpp"
 #include "boards/rzt1/firmware/step_output.hpp"
@@ -15,9 +16,10 @@ namespace polyaxis::rzt1 {
 class FirmwareBoard final : public Board {
  public:
   [[nodiscard]] const char* name() const override { return kBoardName; }
-  void set_up(SetupContext& context, std::span<const AxisTables> axes) override;
-  const void* open_port(const PortRequest& request, internal::TextWriter& problem) override;
-  const pa_flash_v1* parameter_flash() override;
+  [[gnu::cold]] void set_up(SetupContext& context, std::span<const AxisTables> axes) override;
+  [[gnu::cold]] const void* open_port(const PortRequest& request,
+                                      internal::TextWriter& problem) override;
+  [[gnu::cold]] const pa_flash_v1* parameter_flash() override;
   void begin_cycle() override;
   void switch_off() override;
 
@@ -44,6 +46,7 @@ class FirmwareBoard final : public Board {
   Arena* arena_ = nullptr;
   List<OutputPin> outputs_;
   List<Serial*> pumped_;
+  CanController* can_ = nullptr;
   PwmChannel gpt_{};
   std::array<Bridge*, 2> bridges_{};
 };

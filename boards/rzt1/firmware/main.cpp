@@ -50,7 +50,8 @@ void on_sent1() { the_board->serials[1]->release_line(); }
 void on_spi0_byte() { the_board->rspis[0]->take_byte(); }
 void on_spi1_byte() { the_board->rspis[1]->take_byte(); }
 
-[[noreturn]] void firmware_main(uint32_t reset_cause) {
+// Being cold, it is compiled for size, and so is all that nothing else calls: the whole set-up.
+[[noreturn, gnu::cold]] void firmware_main(uint32_t reset_cause) {
   FixedArena arena(kStaticMachine.memory, halt);
   StaticSource source(kStaticMachine);
   FirmwareBoard board;
