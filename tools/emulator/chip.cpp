@@ -9,6 +9,12 @@ Chip::Chip(World& world, std::span<const uint8_t> image)
       steppers_.emplace_back(fabric_, cable);
     } else if (cable.connection.unit == rzt1::Unit::serial && cable.simulated != nullptr) {
       encoder_lines_.emplace_back(fabric_, cable, serial_ports_.at(cable.connection.channel));
+    } else if (cable.connection.unit == rzt1::Unit::can && !can_) {
+      can_.emplace(fabric_, cable, world.buses().can);
+    } else if (cable.connection.unit == rzt1::Unit::esc) {
+      esc_.emplace(fabric_, cable, world.buses().on_chip_esc);
+    } else if (cable.connection.unit == rzt1::Unit::spi && world.buses().has_ec1) {
+      spi_channels_.at(cable.connection.channel).attach(ec1_.emplace(world.buses().ec1_esc));
     }
   }
   exchange_levels();
@@ -17,6 +23,9 @@ Chip::Chip(World& world, std::span<const uint8_t> image)
 Chip::~Chip() = default;
 
 uint32_t Chip::read(uint32_t address, uint32_t width_bits) {
+  if (esc_ && address - Esc::kBase < Esc::kBytes) {
+    return esc_->read(address - Esc::kBase, width_bits);
+  }
   const bool is_shared = address - SharedMemory::kBase < SharedMemory::kBytes;
   if (!is_shared && address - Spibsc::kWindow >= NorFlash::kBytes) {
     return fabric_.bus.read(address, width_bits);
@@ -31,12 +40,23 @@ uint32_t Chip::read(uint32_t address, uint32_t width_bits) {
 }
 
 void Chip::write(uint32_t address, uint32_t width_bits, uint32_t value) {
+  if (esc_ && address - Esc::kBase < Esc::kBytes) {
+    return esc_->write(address - Esc::kBase, width_bits, value);
+  }
   if (address - SharedMemory::kBase >= SharedMemory::kBytes) {
     return fabric_.bus.write(address, width_bits, value);
   }
   for (uint32_t shift = 0; shift < width_bits; shift += 8, ++address) {
     shared_memory_.byte(address - SharedMemory::kBase) = static_cast<uint8_t>(value >> shift);
   }
+}
+
+bool Chip::carry_ethercat(std::span<uint8_t> frame) {
+  if (esc_) {
+    return esc_->carry(frame);
+  }
+  return ec1_ && !ec1_->is_booting(time().now_ps() / 1000) &&
+         world_.buses().ec1_esc.own.process(frame);
 }
 
 void Chip::settle() {
@@ -74,6 +94,15 @@ void Chip::reach_trough() {
   }
   exchange_levels();
   shared_memory_.begin_period();
+  if (can_) {
+    can_->begin_period();
+  }
+  if (esc_) {
+    esc_->begin_period();
+  }
+  if (ec1_) {
+    world_.buses().ec1_esc.own.advance(time().now_ps() / 1000);
+  }
   settle();
 }
 

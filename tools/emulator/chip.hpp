@@ -3,9 +3,11 @@
 
 #include "tools/emulator/cmtw.hpp"
 #include "tools/emulator/encoder_line.hpp"
+#include "tools/emulator/esc.hpp"
 #include "tools/emulator/mtu_pwm.hpp"
 #include "tools/emulator/phase_counters.hpp"
 #include "tools/emulator/power_stage.hpp"
+#include "tools/emulator/rscan.hpp"
 #include "tools/emulator/rspi.hpp"
 #include "tools/emulator/shared_memory.hpp"
 #include "tools/emulator/spibsc.hpp"
@@ -33,6 +35,9 @@ class Chip {
   [[nodiscard]] Vic& vic() { return fabric_.vic; }
   [[nodiscard]] int64_t instruction_ps() const { return fabric_.system.instruction_ps(); }
   [[nodiscard]] Scifa& console() { return serial_ports_.at(world_.console().connection.channel); }
+  // An EtherCAT master's frame goes through ecat0, or else through the EC-1. Returns false if it
+  // does not come back.
+  bool carry_ethercat(std::span<uint8_t> frame);
 
  private:
   void settle();
@@ -55,6 +60,10 @@ class Chip {
   Spibsc flash_controller_;
   std::vector<StepLines> steppers_;
   std::deque<EncoderLine> encoder_lines_;
+  // Only where the machine uses them.
+  std::optional<Rscan> can_;
+  std::optional<Esc> esc_;
+  std::optional<sim::Ec1Model> ec1_;
 };
 
 }  // namespace polyaxis::emulator

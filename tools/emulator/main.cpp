@@ -8,6 +8,7 @@
 #include "core/host/bad_input.hpp"
 #include "core/host/text_file.hpp"
 #include "tools/emulator/job.hpp"
+#include "tools/polyaxis/interruption.hpp"
 #include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::emulator {
@@ -47,6 +48,37 @@ void copy_parameters(Chip& chip, const StateDirectory& state, Copy way) {
   }
 }
 
+// While a port leads outside, the chip is held to real time at the fastest, and a signal ends the
+// run in a way that removes the pseudo-terminal's link.
+class RealTime {
+ public:
+  explicit RealTime(World& world)
+      : ports_(world.buses().outside),
+        pacer_(Pacer::for_simulation(clock_, world.wiring().period_ns())) {
+    world.open_outside();
+    world.after_each_period = [this] { keep_pace(); };
+  }
+
+ private:
+  void keep_pace() {
+    if (++periods_ % pacer_.cycles_per_beat() != 0) {
+      return;
+    }
+    if (cli::Interruption::happened()) {
+      throw std::runtime_error("the run was interrupted");
+    }
+    ports_.wake();
+    pacer_.wait();
+    cli::log_news(ports_);
+  }
+
+  cli::Interruption interruption_;
+  outside::OutsidePorts& ports_;
+  MonotonicClock clock_;
+  Pacer pacer_;
+  uint64_t periods_ = 0;
+};
+
 int emulate(const cli::Options& options, const std::string& image_path) {
   if (options.machine == "-" && options.script == "-") {
     throw BadInput(
@@ -66,6 +98,10 @@ int emulate(const cli::Options& options, const std::string& image_path) {
     copy_parameters(chip, state.emplace(*options.state, true), Copy::into_flash);
   }
   Processor processor(chip, loader);
+  std::optional<RealTime> real_time;
+  if (!world.buses().outside.all().empty()) {
+    real_time.emplace(world);
+  }
   try {
     Terminal terminal(chip, processor, world.console().format);
     const bool succeeded = job.run(terminal, std::cout);

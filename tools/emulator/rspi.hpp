@@ -1,7 +1,8 @@
 // A channel of the RSPI as a master of 8-bit frames. An SPI device answers each byte with the
-// complement; an encoder is the simulator's.
+// complement, unless it is an EC-1; an encoder is the simulator's.
 #pragma once
 
+#include "boards/sim/ec1_model.hpp"
 #include "tools/emulator/fabric.hpp"
 
 namespace polyaxis::emulator {
@@ -22,6 +23,8 @@ class Rspi {
     });
   }
 
+  void attach(sim::Ec1Model& ec1) { ec1_ = &ec1; }
+
   // After the simulator has moved.
   void begin_period() { period_start_ps_ = fabric_.time.now_ps(); }
 
@@ -33,6 +36,12 @@ class Rspi {
       require(!is_low || !frame_end_.is_set(),
               "an encoder's clock pin is a plain output during a frame");
       link().set_clock(time_in_period_ns(), !is_low);
+    }
+    if (ec1_ != nullptr && ec1_is_selected_ != device_listens()) {
+      ec1_is_selected_ = !ec1_is_selected_;
+      const int64_t now_ns = fabric_.time.now_ps() / 1000;
+      ec1_is_selected_ ? ec1_->select(now_ns, clock_hz_ / clocks_per_bit(), command_.value & kMode)
+                       : ec1_->deselect(now_ns);
     }
   }
 
@@ -54,17 +63,24 @@ class Rspi {
            fabric_.pins.drives(cable_->pin(3), false);
   }
 
+  [[nodiscard]] uint32_t clocks_per_bit() const {
+    return 2 * (divisor_.value + 1) << (command_.value >> 2U & 3U);
+  }
+
+  [[nodiscard]] uint32_t device_answer() const {
+    return ec1_ != nullptr ? ec1_->shift(static_cast<uint8_t>(data_.value)) : ~data_.value & 0xFFU;
+  }
+
   void begin_frame() {
     require(control_.has(kMaster | kEnabled), "the channel is not enabled as a master");
     require(data_control_.has(kWordAccess) && (command_.value & kLength) == kEightBits,
             "only 8-bit frames with 32-bit access are modelled");
     require(!frame_end_.is_set(), "a second frame during the first is not modelled");
     was_selected_ = device_listens();
-    const uint32_t clocks_per_bit = 2 * (divisor_.value + 1) << (command_.value >> 2U & 3U);
-    frame_end_.set_after(duration_ps(8 * clocks_per_bit, clock_hz_));
+    frame_end_.set_after(duration_ps(8 * clocks_per_bit(), clock_hz_));
     shifted_in_ = 0xFF;
     if (encoder_ != nullptr && fabric_.is_routed(*encoder_, 2)) {
-      clock_encoder(duration_ps(clocks_per_bit, clock_hz_) / 2000);
+      clock_encoder(duration_ps(clocks_per_bit(), clock_hz_) / 2000);
     }
   }
 
@@ -81,7 +97,7 @@ class Rspi {
     if (is_unread_ || status_.has(kOverrun)) {
       return status_.raise(kOverrun);
     }
-    received_ = was_selected_ && device_listens() ? ~data_.value & 0xFFU : shifted_in_;
+    received_ = was_selected_ && device_listens() ? device_answer() : shifted_in_;
     is_unread_ = true;
     if (control_.has(kReceiveInterrupt)) {
       interrupt_.pulse();
@@ -108,6 +124,8 @@ class Rspi {
   int64_t period_start_ps_ = 0;
   uint32_t shifted_in_ = 0;
   uint32_t received_ = 0;
+  sim::Ec1Model* ec1_ = nullptr;
+  bool ec1_is_selected_ = false;
   bool is_unread_ = false;
   bool was_selected_ = false;
 };

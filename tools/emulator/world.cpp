@@ -29,6 +29,35 @@ World::World(std::string_view machine_text, const std::string& origin,
     throw BadInput(origin + R"(: fieldbus: has no console to take the script; add one with )"
                             R"(plugin = "commands" and port = "uart0")");
   }
+  buses_.outside.refuse_unused();
+  controller_.conclude();
+  buses_.join_can(paper_.can_bit_rate());
+  program_eeproms();
+}
+
+void World::program_eeproms() {
+  for (const PluginSlot& fieldbus : controller_.machine().fieldbuses()) {
+    for (const Cable& cable : cables_) {
+      const bool is_its = cable.user == fieldbus.settings().scope().path;
+      if (is_its && cable.connection.unit == rzt1::Unit::esc) {
+        Buses::load_sii(fieldbus, buses_.on_chip_esc);
+      } else if (is_its && cable.connection.unit == rzt1::Unit::spi) {
+        buses_.has_ec1 = Buses::load_sii(fieldbus, buses_.ec1_esc);
+      }
+    }
+  }
+}
+
+void World::open_outside() {
+  buses_.outside.open();
+  controller_.conclude();
+}
+
+void World::advance_one_period() {
+  simulator_.begin_cycle();
+  if (after_each_period) {
+    after_each_period();
+  }
 }
 
 const Cable* World::cable(rzt1::Unit unit, uint32_t channel) const {
@@ -50,6 +79,7 @@ pa_line_status World::answer(std::string_view line) {
 void World::set_up(SetupContext& context, std::span<const AxisTables> axes) {
   paper_.set_up(context, axes);
   simulator_.set_up(context, axes);
+  buses_.set_up(context);
 }
 
 const void* World::open_port(const PortRequest& request, internal::TextWriter& problem) {
@@ -60,10 +90,15 @@ const void* World::open_port(const PortRequest& request, internal::TextWriter& p
   const rzt1::Connection& connection = connection_for(wiring(), request);
   using enum rzt1::Unit;
   const rzt1::Unit unit = connection.unit;
-  const bool is_simulated = unit != spi && unit != flash && unit != shared_memory &&
-                            (unit != serial || request.axis != PA_NONE);
+  const bool is_simulated = unit != spi && unit != flash && unit != shared_memory && unit != esc &&
+                            ((unit != serial && unit != can) || request.axis != PA_NONE);
   const void* const simulated = is_simulated ? simulator_.open_port(request, problem) : nullptr;
   if (is_simulated && simulated == nullptr) {
+    return nullptr;
+  }
+  if ((unit == can && !buses_.add_can(request, simulated, problem)) ||
+      (unit == esc && !buses_.add_esc(request, buses_.on_chip_esc, problem)) ||
+      (unit == spi && !buses_.add_esc(request, buses_.ec1_esc, problem))) {
     return nullptr;
   }
   cables_.push_back({connection, simulated, request.path});

@@ -11,6 +11,7 @@
 #include "boards/sim/sim_board.hpp"
 #include "core/host/controller.hpp"
 #include "core/host/script.hpp"
+#include "tools/emulator/buses.hpp"
 
 namespace polyaxis::emulator {
 
@@ -26,7 +27,7 @@ struct Cable {
   [[nodiscard]] const Port& port() const {
     return *static_cast<const Port*>(simulated);
   }
-  [[nodiscard]] rzt1::Pin pin(size_t index) const { return connection.pins.at(index); }
+  [[nodiscard]] rzt1::Pin pin(size_t index) const { return connection.pins[index]; }
 };
 
 // It also holds a copy of the machine on paper ports, which drives nothing. That copy checks
@@ -36,6 +37,9 @@ class World final : private Board {
   // Throws BadInput. The catalog outlives the world.
   World(std::string_view machine_text, const std::string& origin,
         const std::vector<std::string>& overrides, const PluginCatalog& catalog);
+  World(const World&) = delete;
+  World& operator=(const World&) = delete;
+  ~World() { buses_.outside.close(); }
 
   [[nodiscard]] const rzt1::Wiring& wiring() const { return paper_.wiring(); }
   [[nodiscard]] uint32_t code(const Setting& setting) const {
@@ -47,9 +51,15 @@ class World final : private Board {
   [[nodiscard]] const Cable& console() const { return *console_; }
   [[nodiscard]] const Interpreter& interpreter() const { return interpreter_; }
 
-  void advance_one_period() { simulator_.begin_cycle(); }
+  [[nodiscard]] Buses& buses() { return buses_; }
+  // Opens the ports that the machine file binds. Throws BadInput.
+  void open_outside();
+
+  void advance_one_period();
   // Runs a line on the copy. The simulator's time stands still meanwhile.
   pa_line_status answer(std::string_view line);
+
+  std::function<void()> after_each_period;
 
  private:
   // Stands between a plugin and its paper port, to learn the format.
@@ -67,9 +77,11 @@ class World final : private Board {
 
   const pa_byte_stream_v1& tap(const pa_byte_stream_v1& paper, pa_serial_format& format);
   const Cable* find_console();
+  void program_eeproms();
 
   rzt1::PaperBoard paper_;
   sim::SimBoard simulator_;
+  Buses buses_;
   std::deque<Cable> cables_;
   std::deque<SerialTap> taps_;
   std::array<Board*, 1> boards_{this};
