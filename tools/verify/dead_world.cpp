@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "polyaxis/abi/esc.h"
 #include "polyaxis/maths.hpp"
 
 namespace polyaxis::verify {
@@ -49,6 +50,16 @@ const void* dead_table(std::string_view type) {
                                     return 1;
                                   },
                                   never};
+  static constexpr pa_esc_v1 kEsc{
+      sizeof(kEsc),
+      1,
+      nullptr,
+      never,
+      [](void* /*self*/, uint32_t /*address*/, uint8_t* bytes, uint32_t count) -> uint32_t {
+        std::fill_n(bytes, count, kLevels);
+        return PA_ESC_DONE;
+      },
+      always<PA_ESC_DONE>};
   static constexpr pa_counter_v1 kCounter{
       sizeof(kCounter), 16, nullptr,
       [](void* /*self*/, pa_counter_sample* sample) { *sample = {}; }};
@@ -86,6 +97,7 @@ const void* dead_table(std::string_view type) {
                                                                {PA_BIT_STREAM, &kBits},
                                                                {PA_REGISTER_WINDOW, &kRegisters},
                                                                {PA_SPI, &kSpi},
+                                                               {PA_ESC, &kEsc},
                                                                {PA_COUNTER, &kCounter},
                                                                {PA_STEP_TIMER, &kTimer},
                                                                {PA_FLASH, &kFlash},
