@@ -79,6 +79,7 @@ class Ec1Board {
   [[nodiscard]] const pa_spi_v1& port();
   // A master's frame goes through. Returns false if it does not come back.
   bool carry(std::span<uint8_t> frame);
+  void restart() { chip.restart(now_ns_); }
 
   EscCore core;
   Ec1Model chip{core};

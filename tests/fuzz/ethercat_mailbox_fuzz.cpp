@@ -4,6 +4,7 @@
 
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "plugins/fieldbus/ethercat/device.cpp"
+#include "plugins/fieldbus/ethercat/ec1.cpp"
 #include "plugins/fieldbus/ethercat/esi.cpp"
 #include "plugins/fieldbus/ethercat/ethercat.cpp"
 #include "plugins/fieldbus/ethercat/sii.cpp"
