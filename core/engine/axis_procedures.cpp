@@ -139,6 +139,10 @@ void Axis::start_homing_procedure() {
     mover.queue(
         advanced(next.position, distance(motion_.setpoint().position, mover.setpoint().position)),
         next.speed);
+  } else if (next.action == PA_ACTION_DELEGATE && output_ && output_->homes_itself() &&
+             twin_ == nullptr) {
+    output_->begin_own_homing();
+    settled_ = false;
   } else if (next.action == PA_ACTION_STOP) {
     mover.stop(Braking::normal);
   } else if (next.action == PA_ACTION_YIELD && servo_ && mode_ == Mode::on) {
@@ -161,7 +165,7 @@ void Axis::start_homing_procedure() {
 void Axis::end_homing() {
   homing_ = Homing::no;
   if (output_) {
-    output_->search = 0;
+    output_->end_homing();
   }
   expected_switches_ = 0;
   homing_torque_nm_ = static_cast<float>(kInfinity);
