@@ -8,7 +8,7 @@ target_link_libraries(polyaxis_chip PUBLIC polyaxis_host polyaxis_sim polyaxis_l
 add_library(polyaxis_processor STATIC processor.cpp)
 target_link_libraries(polyaxis_processor PUBLIC polyaxis_chip PkgConfig::unicorn)
 
-add_executable(polyaxis-emulator job.cpp main.cpp)
+add_executable(polyaxis-emulator job.cpp main.cpp real_time.cpp)
 set_target_properties(polyaxis-emulator PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 target_link_libraries(polyaxis-emulator PRIVATE polyaxis_processor polyaxis_cli CLI11::CLI11)
 add_dependencies(polyaxis-emulator ${built_in_plugins})

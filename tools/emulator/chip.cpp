@@ -9,6 +9,8 @@ Chip::Chip(World& world, std::span<const uint8_t> image)
       steppers_.emplace_back(fabric_, cable);
     } else if (cable.connection.unit == rzt1::Unit::serial && cable.simulated != nullptr) {
       encoder_lines_.emplace_back(fabric_, cable, serial_ports_.at(cable.connection.channel));
+    } else if (cable.outside != nullptr) {
+      outside_lines_.emplace_back(fabric_, cable, serial_ports_.at(cable.connection.channel));
     } else if (cable.connection.unit == rzt1::Unit::can && !can_) {
       can_.emplace(fabric_, cable, world.buses().can);
     } else if (cable.connection.unit == rzt1::Unit::esc) {
@@ -94,6 +96,9 @@ void Chip::reach_trough() {
   }
   exchange_levels();
   shared_memory_.begin_period();
+  for (OutsideLine& line : outside_lines_) {
+    line.begin_period();
+  }
   if (can_) {
     can_->begin_period();
   }

@@ -5,6 +5,7 @@
 #include "tools/emulator/encoder_line.hpp"
 #include "tools/emulator/esc.hpp"
 #include "tools/emulator/mtu_pwm.hpp"
+#include "tools/emulator/outside_line.hpp"
 #include "tools/emulator/phase_counters.hpp"
 #include "tools/emulator/power_stage.hpp"
 #include "tools/emulator/rscan.hpp"
@@ -60,6 +61,7 @@ class Chip {
   Spibsc flash_controller_;
   std::vector<StepLines> steppers_;
   std::deque<EncoderLine> encoder_lines_;
+  std::deque<OutsideLine> outside_lines_;
   // Only where the machine uses them.
   std::optional<Rscan> can_;
   std::optional<Esc> esc_;

@@ -35,7 +35,8 @@ Job::Job(std::string_view text, const std::string& origin, World& world) : world
 
 bool Job::run(Terminal& terminal, std::ostream& out) const {
   return std::all_of(lines_.begin(), lines_.end(), [&](const Line& line) {
-    return line.asks_simulator ? ask_simulator(line, out) : ask_firmware(line, terminal, out);
+    return line.asks_simulator ? ask_simulator(world_, line, out)
+                               : ask_firmware(line, terminal, out);
   });
 }
 
@@ -45,8 +46,23 @@ bool Job::Line::forgives(std::string_view trouble) const {
   return tried;
 }
 
-bool Job::ask_simulator(const Line& line, std::ostream& out) const {
-  const pa_line_status status = world_.answer(line.text);
+bool Job::answer_alone(World& world, const std::string& place, const std::string& text,
+                       std::ostream& out) {
+  if (text.find_first_not_of(' ') == std::string::npos) {
+    return true;
+  }
+  const pa_line_status checked = world.interpreter().check(text);
+  if (checked.state == PA_LINE_MALFORMED) {
+    throw BadInput(fmt::format("{}:{}: {}", place, checked.column, checked.text));
+  }
+  if (!names_simulator(text, checked.tried != 0)) {
+    throw BadInput(place + ": no console is free to take it; get, set or expect a sim.* name");
+  }
+  return ask_simulator(world, {place, text, checked.tried != 0}, out);
+}
+
+bool Job::ask_simulator(World& world, const Line& line, std::ostream& out) {
+  const pa_line_status status = world.answer(line.text);
   if (status.state != PA_LINE_DONE) {
     return line.forgives(status.text);
   }

@@ -17,6 +17,10 @@ class Job {
 
   // Returns whether it ran to its end. Results go to `out`, and failures to the log.
   bool run(Terminal& terminal, std::ostream& out) const;
+  // The same for one line, where there is no console. Throws BadInput unless it is about the
+  // simulator, or empty.
+  static bool answer_alone(World& world, const std::string& place, const std::string& text,
+                           std::ostream& out);
 
  private:
   struct Line {
@@ -29,7 +33,7 @@ class Job {
     [[nodiscard]] bool forgives(std::string_view trouble) const;
   };
 
-  bool ask_simulator(const Line& line, std::ostream& out) const;
+  static bool ask_simulator(World& world, const Line& line, std::ostream& out);
   static bool ask_firmware(const Line& line, Terminal& terminal, std::ostream& out);
 
   World& world_;

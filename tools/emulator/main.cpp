@@ -8,7 +8,7 @@
 #include "core/host/bad_input.hpp"
 #include "core/host/text_file.hpp"
 #include "tools/emulator/job.hpp"
-#include "tools/polyaxis/interruption.hpp"
+#include "tools/emulator/real_time.hpp"
 #include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::emulator {
@@ -48,36 +48,26 @@ void copy_parameters(Chip& chip, const StateDirectory& state, Copy way) {
   }
 }
 
-// While a port leads outside, the chip is held to real time at the fastest, and a signal ends the
-// run in a way that removes the pseudo-terminal's link.
-class RealTime {
- public:
-  explicit RealTime(World& world)
-      : ports_(world.buses().outside),
-        pacer_(Pacer::for_simulation(clock_, world.wiring().period_ns())) {
-    world.open_outside();
-    world.after_each_period = [this] { keep_pace(); };
+// Nothing, if the run is to go without a script on the console.
+std::optional<Job> read_job(const cli::Options& options, World& world) {
+  if (options.script && world.has_console()) {
+    return Job(read_text_file(*options.script, "a script", Script::kMaxBytes),
+               origin_of(*options.script), world);
   }
-
- private:
-  void keep_pace() {
-    if (++periods_ % pacer_.cycles_per_beat() != 0) {
-      return;
-    }
-    if (cli::Interruption::happened()) {
-      throw std::runtime_error("the run was interrupted");
-    }
-    ports_.wake();
-    pacer_.wait();
-    cli::log_news(ports_);
+  if (world.buses().outside.all().empty()) {
+    throw BadInput(
+        world.has_console()
+            ? "--script is missing, and no port leads outside; give one or the other"
+            : origin_of(options.machine) +
+                  R"(: fieldbus: has no console to take a script; add one with plugin = )"
+                  R"("commands" and port = "uart0", or bind a port with [sim.port.NAME])");
   }
-
-  cli::Interruption interruption_;
-  outside::OutsidePorts& ports_;
-  MonotonicClock clock_;
-  Pacer pacer_;
-  uint64_t periods_ = 0;
-};
+  if (options.script && *options.script != "-") {
+    throw BadInput(
+        "--script: no console is free to take it; leave it out, or give - for lines about sim.*");
+  }
+  return std::nullopt;
+}
 
 int emulate(const cli::Options& options, const std::string& image_path) {
   if (options.machine == "-" && options.script == "-") {
@@ -87,8 +77,7 @@ int emulate(const cli::Options& options, const std::string& image_path) {
   const PluginCatalog catalog = cli::load_plugins(options);
   World world(read_text_file(options.machine, "a machine file", MachineFile::kMaxBytes),
               origin_of(options.machine), options.overrides, catalog);
-  const Job job(read_text_file(*options.script, "a script", Script::kMaxBytes),
-                origin_of(*options.script), world);
+  const std::optional<Job> job = read_job(options, world);
   const std::vector<uint8_t> image = read_image(image_path);
   const Loader loader = find_loader(image, image_path);
 
@@ -103,8 +92,13 @@ int emulate(const cli::Options& options, const std::string& image_path) {
     real_time.emplace(world);
   }
   try {
-    Terminal terminal(chip, processor, world.console().format);
-    const bool succeeded = job.run(terminal, std::cout);
+    bool succeeded = false;
+    if (job) {
+      Terminal terminal(chip, processor, world.console().format);
+      succeeded = job->run(terminal, std::cout);
+    } else if (real_time) {
+      succeeded = real_time->run_freely(processor, options.script.has_value(), std::cout);
+    }
     if (state) {
       copy_parameters(chip, *state, Copy::into_files);
     }
@@ -128,8 +122,7 @@ int parse_and_emulate(int argc, char** argv) {
   app.add_option("MACHINE", options.machine, "The machine file")->required();
   app.add_option("IMAGE", image_path, "Its flash image, firmware.bin")->required();
   app.add_option("--script", options.script, "Run these commands (- is standard input)")
-      ->type_name("FILE")
-      ->required();
+      ->type_name("FILE");
   app.add_option("--state", options.state, "Keep the flash's saved settings here")
       ->type_name("DIR");
   app.add_option("--set", options.overrides, "Override or add a key of the machine file")

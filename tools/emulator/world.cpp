@@ -1,6 +1,5 @@
 #include "tools/emulator/world.hpp"
 
-#include "core/host/bad_input.hpp"
 #include "polyaxis/kinds.hpp"
 
 namespace polyaxis::emulator {
@@ -25,10 +24,6 @@ World::World(std::string_view machine_text, const std::string& origin,
     : controller_(machine_text, origin, overrides, catalog, boards_),
       interpreter_(controller_.machine(), catalog),
       console_(find_console()) {
-  if (console_ == nullptr) {
-    throw BadInput(origin + R"(: fieldbus: has no console to take the script; add one with )"
-                            R"(plugin = "commands" and port = "uart0")");
-  }
   buses_.outside.refuse_unused();
   controller_.conclude();
   buses_.join_can(paper_.can_bit_rate());
@@ -102,6 +97,14 @@ const void* World::open_port(const PortRequest& request, internal::TextWriter& p
     return nullptr;
   }
   cables_.push_back({connection, simulated, request.path});
+  if (outside::OutsidePorts::Port* const bound = buses_.outside.find(request.name);
+      bound != nullptr && unit == serial && !is_simulated) {
+    cables_.back().outside = static_cast<const pa_byte_stream_v1*>(
+        buses_.outside.add_user(*bound, PA_BYTE_STREAM, problem));
+    if (cables_.back().outside == nullptr) {
+      return nullptr;
+    }
+  }
   return unit == serial ? &tap(*static_cast<const pa_byte_stream_v1*>(paper), cables_.back().format)
                         : paper;
 }
@@ -122,7 +125,7 @@ const Cable* World::find_console() {
   for (const PluginSlot& fieldbus : controller_.machine().fieldbuses()) {
     for (const Cable& cable : cables_) {
       if (std::string_view(fieldbus.name()) == Interpreter::kPluginName &&
-          cable.user == fieldbus.settings().scope().path) {
+          cable.user == fieldbus.settings().scope().path && cable.outside == nullptr) {
         return &cable;
       }
     }

@@ -22,6 +22,8 @@ struct Cable {
   std::string user;       // The table that asked for it.
   // Of a serial port: what the machine file asks for, and so what the far end speaks.
   pa_serial_format format{};
+  // Of a fieldbus's serial port, if the machine file binds it.
+  const pa_byte_stream_v1* outside = nullptr;
 
   template <class Port>
   [[nodiscard]] const Port& port() const {
@@ -48,6 +50,8 @@ class World final : private Board {
   [[nodiscard]] const std::deque<Cable>& cables() const { return cables_; }
   // Null if the machine does not use it.
   [[nodiscard]] const Cable* cable(rzt1::Unit unit, uint32_t channel) const;
+  // One that leads outside does not count.
+  [[nodiscard]] bool has_console() const { return console_ != nullptr; }
   [[nodiscard]] const Cable& console() const { return *console_; }
   [[nodiscard]] const Interpreter& interpreter() const { return interpreter_; }
 
