@@ -134,9 +134,9 @@ struct ChosenAxes {
 [[gnu::cold]] inline const char* checked_device_name(Setup& setup) {
   const char* const name = setup.given(kDeviceName) ? setup.text(kDeviceName) : "polyaxis";
   const std::string_view text = name;
-  if (text.empty() || text.size() > 64 ||
+  if (text.empty() || text.size() > 255 ||
       !std::all_of(text.begin(), text.end(), [](char c) { return c >= ' ' && c <= '~'; })) {
-    setup.refuse(kDeviceName, "is no name that a master can show; give 1 to 64 ASCII characters");
+    setup.refuse(kDeviceName, "is no name that a master can show; give 1 to 255 ASCII characters");
   }
   return name;
 }

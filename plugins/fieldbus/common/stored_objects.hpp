@@ -43,7 +43,7 @@ class StoredObjects {
     }
     put_little_endian(key, written_.subspan(offset, 3));
     put_little_endian(record.value, written_.subspan(offset + 3, 4));
-    size_ = std::max(size_, offset + kRecordBytes);
+    size_ = std::max<size_t>(size_, offset + kRecordBytes);
   }
 
   // The objects up to that index have gone back to their defaults.
