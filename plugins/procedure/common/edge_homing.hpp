@@ -15,6 +15,7 @@ inline constexpr Setting kLatchSpeed{
     .min = 1e-6,
     .max = 1e9,
     .optional = true,
+    .live = true,
     .help =
         "Of the last approach. Default: a count in four cycles, within 1 to 10 % of the search."};
 inline constexpr Setting kMaxBackoff{
@@ -41,13 +42,15 @@ class EdgeHoming : public Procedure {
  public:
   static constexpr uint32_t kFeatures = PA_PROCEDURE_HOMES;
 
-  EdgeHoming(Setup& setup, const Recipe& recipe, const Setting& speed, Input home_switch)
+  EdgeHoming(Setup& setup, const Recipe& recipe, const Setting& speed, Input home_switch,
+             bool may_need_sensor = false)
       : recipe_(recipe),
+        next_recipe_(recipe),
         switch_(home_switch),
         units_per_turn_(setup.axis_number("travel_per_rev")),
         period_s_(setup.period_s()),
         search_speed_(checked_speed(setup, speed)) {
-    if (recipe.sensor != Sensor::none) {
+    if (recipe.sensor != Sensor::none || may_need_sensor) {
       max_travel_ = checked_travel(setup);
       max_backoff_ = checked_length(setup, kMaxBackoff, max_travel_ / 4);
       latch_speed_ = setup.number(kLatchSpeed) / units_per_turn_;
@@ -65,7 +68,20 @@ class EdgeHoming : public Procedure {
                   index_distance_);
   }
 
-  void start(const View& /*view*/) { leg_ = Leg::begin; }
+  Reason retune(const Settings& settings) {
+    const double latch_speed = settings.number(kLatchSpeed) / units_per_turn_;
+    if (latch_speed > search_speed_) {
+      return {"the latch_speed would be above the search's {limit} {unit}/s; give at most that", 0,
+              search_speed_ * units_per_turn_};
+    }
+    latch_speed_ = latch_speed;
+    return {};
+  }
+
+  void start(const View& /*view*/) {
+    recipe_ = next_recipe_;
+    leg_ = Leg::begin;
+  }
 
   Action step(const View& view) {
     const bool on = is_on(view);
@@ -73,6 +89,15 @@ class EdgeHoming : public Procedure {
     return leg_ < Leg::clear ? find_edge(view, on)
                              : (leg_ < Leg::index_run_up ? take_edge(view, on) : take_index(view));
   }
+
+ protected:
+  // The recipe is for the next run. The speed is in the axis's unit.
+  void choose(const Recipe& recipe, double speed) {
+    next_recipe_ = recipe;
+    search_speed_ = speed / units_per_turn_;
+  }
+  [[nodiscard]] bool has_switch() const { return static_cast<bool>(switch_); }
+  [[nodiscard]] bool is_bounded() const { return max_travel_ > 0; }
 
  private:
   enum class Leg : uint8_t {
@@ -238,6 +263,7 @@ class EdgeHoming : public Procedure {
   Action finish() { return go(Leg::finish, home_, 0, search_speed_); }
 
   Recipe recipe_;
+  Recipe next_recipe_;
   Input switch_;
   double units_per_turn_;
   double period_s_;
