@@ -23,6 +23,10 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-prom
 # Library headers take longer to compile than our own code, so several files share one reading.
 function(polyaxis_compile_in_batches)
   set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
+  # The sanitizers' preset spares the optimiser what is not in the cycle.
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE ${POLYAXIS_BATCH_OPTIONS})
+  endforeach()
 endfunction()
 
 include(tools/cmake/polyaxis-plugin.cmake)

@@ -10,8 +10,21 @@ target_compile_definitions(test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 # Tests are quick to run and slow to optimise.
 target_compile_options(test_main PUBLIC -O0 -Wno-double-promotion)
 
-get_property(linked_plugins GLOBAL PROPERTY POLYAXIS_BUILT_IN_PLUGINS)
-list(TRANSFORM linked_plugins APPEND _linked)
+get_property(plugins GLOBAL PROPERTY POLYAXIS_BUILT_IN_PLUGINS)
+if(CMAKE_CROSSCOMPILING)
+  list(TRANSFORM plugins APPEND _linked OUTPUT_VARIABLE linked_plugins)
+else()
+  # The objects of the loadable plugins under their linked names, rather than all compiled again.
+  foreach(name IN LISTS plugins)
+    add_custom_command(OUTPUT ${name}.o DEPENDS ${name} $<TARGET_OBJECTS:${name}> VERBATIM
+      COMMAND ${CMAKE_OBJCOPY} --redefine-sym polyaxis_entry=polyaxis_entry_${name}
+              $<TARGET_OBJECTS:${name}> ${name}.o)
+    list(APPEND plugin_objects ${CMAKE_CURRENT_BINARY_DIR}/${name}.o)
+  endforeach()
+  add_library(linked_plugins STATIC ${plugin_objects})
+  set_target_properties(linked_plugins PROPERTIES LINKER_LANGUAGE CXX)
+  set(linked_plugins linked_plugins)
+endif()
 
 # These need no operating system, so they also run on the Cortex-R.
 file(GLOB unit_sources CONFIGURE_DEPENDS sdk/*.cpp engine/*.cpp plugins/*.cpp boards/*_model_test.cpp)
@@ -88,6 +101,16 @@ add_test(NAME optimal_durations COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/optimal-dura
 add_test(NAME reference_frames COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference-frames.sh $<TARGET_FILE:polyaxis>)
 set_tests_properties(reference optimal_durations reference_frames PROPERTIES SKIP_RETURN_CODE 77)
 add_test(NAME new_projects COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/new-projects.sh ${PROJECT_BINARY_DIR})
+
+# A test program of the sources in the present folder.
+function(add_suite program)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${program} ${sources} ${ARGN})
+  polyaxis_compile_in_batches(${program})
+  target_link_libraries(${program} PRIVATE test_support)
+  add_dependencies(${program} polyaxis)
+  add_test_for_each_file(${program})
+endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt boards/*/CMakeLists.txt)
 foreach(suite IN LISTS suites)

@@ -46,7 +46,8 @@ class KitProtocols : public Fieldbus {
     damaged_frames_ = session_.damaged_frames();
   }
 
-  void poll() {
+  // Cold, so that firmware has all of this compiled for size.
+  [[gnu::cold]] void poll() {
     if (bus_.name.empty()) {
       bus_.name = roster_.find_table_name(bus_.link.machine());
     }
@@ -54,7 +55,7 @@ class KitProtocols : public Fieldbus {
   }
 
  private:
-  KitProtocols(Setup& setup, MachineChannel machine, ByteStream port)
+  [[gnu::cold]] KitProtocols(Setup& setup, MachineChannel machine, ByteStream port)
       : roster_(setup, machine),
         bus_{{machine, setup.period_s()},
              roster_.size(),

@@ -40,7 +40,7 @@ class SelectableHoming : public Procedure {
               HardStopHoming::kCurrent, HardStopHoming::kLag, HardStopHoming::kClearance);
 
   explicit SelectableHoming(Setup& setup)
-      : edge_(setup, {.sensor = Sensor::input_bits}, kVelocity, {}),
+      : edge_(setup, {}, kVelocity, {}, true),
         hard_stop_(setup),
         toward_(setup.number(kVelocity) < 0 ? -1 : 1),
         has_index_(setup.axis_number("encoder.index") > 0),
@@ -60,12 +60,12 @@ class SelectableHoming : public Procedure {
     if (chosen_ == Method::on_switch && bits_.mask == 0) {
       return {"no input is the home switch; give homing.mask"};
     }
-    return {};
+    return edge_.retune(settings);
   }
 
   void start(const View& view) {
     running_ = chosen_;
-    edge_.follow(running_ == Method::index ? Recipe{.index = toward_}
+    edge_.choose(running_ == Method::index ? Recipe{.index = toward_}
                                            : Recipe{Sensor::input_bits, toward_, toward_,
                                                     has_index_ ? -toward_ : 0, 0, bits_});
     edge_.start(view);
