@@ -91,6 +91,7 @@ Code begin_stream(const Module& module, int64_t samples) {
     return module.refusal();
   }
   Code code = is_held ? module.command(PA_VERB_STOP) : Code::accepted;
+  module.bus.link.await(!module.says("state", "moving"));
   code = failed(code) ? code : apply_buffer(module);
   return failed(code) ? code : module.keep(id_of("ITIME"), samples);
 }

@@ -90,7 +90,7 @@ std::optional<Reading> read_trace(const Module& module, uint8_t id) {
       }
       return module.says("recorder.state", "armed") ? 1 : 0;
     case id_of("PLAY"):
-      return module.get("recorder.rows", {});
+      return count_rows(module).value;
     default:
       return std::nullopt;
   }
