@@ -111,7 +111,8 @@ class Master {
 
   std::string state() {
     const int32_t word = read(0x6041);
-    const std::map<int32_t, std::string> wide{{0x40, "disabled"}, {0x0F, "reacting"}, {8, "fault"}};
+    const std::map<int32_t, std::string> wide{
+        {0, "not ready"}, {0x40, "disabled"}, {0x0F, "reacting"}, {8, "fault"}};
     const std::map<int32_t, std::string> narrow{
         {0x21, "ready"}, {0x23, "on"}, {0x27, "enabled"}, {0x07, "quick stop"}};
     return wide.contains(word & 0x4F) ? wide.at(word & 0x4F) : narrow.at(word & 0x6F);

@@ -26,6 +26,7 @@ TEST_CASE("NMT commands set the state, which the heartbeat shows") {
   Master master;
   CHECK(master.heard[0x705] == std::vector<Bytes>{{0}});
   master.write(0x1017, 10);
+  master.write(0x1800, 5, 0);
   const auto state_after = [&](const Bytes& command) {
     master.send(0, command);
     master.heard.clear();
@@ -186,7 +187,7 @@ TEST_CASE("a TxPDO goes with every nth SYNC, on a change, or by its timer") {
   CHECK(master.heard[0x191] == std::vector<Bytes>{{3}});
   CHECK(master.heard[0x192].size() == 6);
   CHECK(master.heard[0x193].size() == 15);
-  CHECK(master.heard[0x185].empty());
+  CHECK(master.heard[0x185].size() == 3);
 }
 
 TEST_CASE("what is stored outlasts a reset and a restart, until the defaults are restored") {

@@ -46,6 +46,13 @@ TEST_CASE("each command leads from each state to the one that the standard gives
   }
 }
 
+TEST_CASE("an axis is not ready until its encoder has given a position") {
+  Master master({R"(axis.x.encoder={plugin="hiperface_dsl", port="enc0"})"});
+  CHECK(master.state() == "not ready");
+  master.await_state("disabled");
+  CHECK(master.read(0x6064) == 123'456);
+}
+
 TEST_CASE("option codes choose the ramp, and the state that follows") {
   struct Case {
     uint32_t index;

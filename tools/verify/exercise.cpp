@@ -179,7 +179,8 @@ void Exercise::cycle_procedure() {
   table.step(lone.self(), &view, &action);
   note(action.action + to_turns(action.position) + action.speed +
        static_cast<double>(action.current_a));
-  expect(action.action <= PA_ACTION_LATCH, "it asks for no known action");
+  expect(action.action <= PA_ACTION_LATCH || action.action == PA_ACTION_DELEGATE,
+         "it asks for no known action");
   expect(action.action != PA_ACTION_FAIL || action.failure.text != nullptr,
          "it fails without a reason; give one");
   has_ended_ = action.action == PA_ACTION_DONE || action.action == PA_ACTION_FAIL;

@@ -22,11 +22,14 @@ class PdoChannels {
     for (uint32_t number = 0; number < senders_.size(); ++number) {
       const uint32_t offset = number / kPdosEachWay * kPdoStep + number % kPdosEachWay;
       const bool is_first = number < kPdosEachWay;
+      const bool is_status = number % kPdosEachWay == 0;
       const uint32_t id = 0x100 * number + node_id;
       receivers_[number] = {profile_.pdo(0x1600 + offset), is_first ? 0x200 + id : kDisabled, 255};
       senders_[number] = {profile_.pdo(0x1A00 + offset),
                           (is_first ? 0x180 + id : 0) | kNoRemote | (number < 2 ? 0 : kDisabled),
-                          static_cast<uint8_t>(number % kPdosEachWay == 0 ? 255 : 1)};
+                          static_cast<uint8_t>(is_status ? 255 : 1)};
+      // Some masters wait for the statusword to come again.
+      senders_[number].timer_ms = is_status ? 100 : 0;
     }
   }
 

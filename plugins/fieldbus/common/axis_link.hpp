@@ -83,6 +83,7 @@ class AxisLink {
                                   << machine.axis_name(axis) << '.' << internal::take_choice(names))
                                      .view());
     }
+    time_entry_ = machine.find_entry("machine.time");
     names = describe(Key::state).setting.choices;
     for (Activity& activity : activities_) {
       const int known = internal::choice_index("disabled|ready|stopping|homing|fault",
@@ -104,6 +105,9 @@ class AxisLink {
   // NaN if the axis has no such entry, or no value for it.
   [[nodiscard]] double get(Key key) const { return machine_.read(entry(key)); }
   [[nodiscard]] bool is(Key key) const { return get(key) > 0; }
+
+  // Every encoder has given a position.
+  [[nodiscard]] bool has_started() const { return machine_.read(time_entry_) > 0; }
 
   [[nodiscard]] pa_operand change(Key key, double value) const { return {value, entry(key)}; }
   // These return a PA_OUTCOME.
@@ -173,6 +177,7 @@ class AxisLink {
 
   MachineChannel machine_;
   uint32_t axis_ = 0;
+  uint32_t time_entry_ = PA_NONE;
   Activity activity_ = Activity::off;
   bool knows_activity_ = false;
   bool capped_ = false;

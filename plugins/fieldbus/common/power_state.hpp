@@ -34,7 +34,7 @@ class PowerState {
     }
     switch (state_) {
       case State::not_ready:
-        state_ = State::switch_on_disabled;  // [1]
+        state_ = axis.link.has_started() ? State::switch_on_disabled : state_;  // [1]
         break;
       case State::switch_on_disabled:
         if ((axis.values[slot::controlword] & 0x87U) == (kEnableVoltage | kNoQuickStop)) {
@@ -71,7 +71,8 @@ class PowerState {
   // Every option ends in a state that a controlword held at "enable operation" cannot leave.
   [[gnu::cold]] void lose_master(AxisView& axis, Error error) {
     const uint32_t option = axis.values[slot::lost_option];
-    if (error_ != Error::none || state_ == State::switch_on_disabled) {
+    if (error_ != Error::none || state_ == State::switch_on_disabled ||
+        state_ == State::not_ready) {
       return;
     }
     axis.values[slot::controlword] = kEnableVoltage;
