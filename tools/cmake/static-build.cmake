@@ -11,7 +11,8 @@ if(CMAKE_CROSSCOMPILING)
   set(speed -O3 -flto -fno-if-conversion -fno-if-conversion2 -fno-schedule-insns
       -ffp-contract=off -fno-math-errno)
   add_compile_options(${speed} -g)
-  add_link_options(${speed})
+  # In one piece, so that the cycle does not depend on where the linker happens to cut the program.
+  add_link_options(${speed} -flto-partition=one)
 else()
   add_compile_options(-O2)
 endif()
@@ -33,6 +34,10 @@ function(polyaxis_link_plugin name)
   polyaxis_add_linked_plugin(${name} ${plugin_SOURCES})
   target_include_directories(${name}_linked PRIVATE ${plugin_INCLUDE_DIRECTORIES})
   target_compile_definitions(${name}_linked PRIVATE ${plugin_DEFINITIONS})
+  # The command language has no part in the cycle, and tightly coupled memory is scarce.
+  if(CMAKE_CROSSCOMPILING AND name MATCHES "^plugin[0-9]+_commands$")
+    target_compile_options(${name}_linked PRIVATE -Os)
+  endif()
   target_link_libraries(static_machine PUBLIC ${name}_linked)
 endfunction()
 
