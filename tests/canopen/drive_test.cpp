@@ -275,6 +275,62 @@ TEST_CASE("F28: the drive stops when its host dies or its cable is pulled") {
   }
 }
 
+TEST_CASE("the drive's positions may wrap, past 32 bits or round a circle") {
+  Pair wide({"axis.x.drive.counts_per_rev=16777216", "axis.x.limits.max=2000"},
+            {"fieldbus.can.counts_per_rev=16777216", "axis.x.limits.max=2000", "sim.x.start=1275"});
+  wide.run("enable x\nmove x=1285");
+  CHECK(wide.node["sim.x.position"] == Near{1285, 0.005});
+
+  Master master({"axis.z.limits={velocity=60, acceleration=1000}", "axis.z.modulo=5"});
+  master.axis = 1;
+  master.enable(8);
+  for (int step = 0; step <= 600; ++step) {
+    master.write(0x607A, 20 * std::min(step, 590) % 5000);
+    master.pass(0.002);
+  }
+  master.pass(0.1);
+  CHECK(master.place() == Near{41.8, 0.02});
+}
+
+TEST_CASE("a drive that restarts, or a second master, is a fault") {
+  for (const auto& [frame, words] : {std::pair(pa_can_frame{0, 0, 2, {0x81, 5}}, "has restarted"),
+                                     {pa_can_frame{0x80}, "let it have one master"}}) {
+    Pair pair;
+    const Wire::Plug plug;
+    pair.run("enable x");
+    REQUIRE(Can(&pair.wire.add_user(plug)).send(frame));
+    pair.pass(0.05);
+    CHECK(pair.host.faults() == Has{words});
+    CHECK(pair.node.text("x.state") == "disabled");
+  }
+}
+
+TEST_CASE("a drive that maps PDOs only while pre-operational is put in that state") {
+  Wire wire;
+  const Wire::Plug plug;
+  const Can port(&wire.add_user(plug));
+  REQUIRE(port.join(0, 0, 0));
+  Station host(wire, host_file(), {"axis.z.drive.node_id=6"});
+  bool is_operational = true;
+  int mapped = 0;
+  for (int cycle = 0; cycle < 100; ++cycle) {
+    host.cycle();
+    for (pa_can_frame frame{}; port.receive(frame);) {
+      if (frame.id == 0 && frame.data[1] == 5) {
+        is_operational = frame.data[0] == 1;
+      } else if (frame.id == 0x605) {
+        const bool maps = frame.data[2] == 0x16 || frame.data[2] == 0x1A;
+        const uint8_t verdict = maps && is_operational ? 0x80 : 0x60;
+        mapped += maps && !is_operational ? 1 : 0;
+        REQUIRE(port.send(
+            {0x585, 0, 8, {verdict, frame.data[1], frame.data[2], frame.data[3], 0x22, 0, 0, 8}}));
+      }
+    }
+  }
+  CHECK(mapped == 10);
+  CHECK(is_operational);
+}
+
 TEST_CASE("a machine file that cannot work with a drive is refused") {
   const auto problems = [](const std::string& change) {
     return problems_in([&] { const Pair pair({change}); });

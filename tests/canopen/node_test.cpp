@@ -98,7 +98,8 @@ TEST_CASE("a bad SDO gets the standard abort code") {
     for (const Bytes& request : requests) {
       reply = master.sdo(request);
     }
-    CAPTURE(number_in(requests[0] + Bytes(3), 0, 4));
+    const int32_t head = number_in(requests[0] + Bytes(3), 0, 4);
+    CAPTURE(head);
     CHECK(Master::abort_in(reply) == code);
   }
   master.heard.clear();
@@ -253,10 +254,13 @@ TEST_CASE("a node has up to eight axes, which the machine file may choose") {
 
   Overrides eight{"fieldbus.can.axes=s1, s2, s3, s4, s5, x, s6, z"};
   for (const std::string name : {"s1", "s2", "s3", "s4", "s5", "s6"}) {
-    eight.push_back(
-        "axis." + name +
-        R"(={unit="mm", travel_per_rev=1, limits={velocity=1, acceleration=1}, pulse={plugin="step_dir", steps_per_rev=200, port=")" +
-        name + "\"}}");
+    eight.push_back(fmt::format(
+        R"(axis.{0}={{unit="mm", travel_per_rev=1, pulse={{plugin="step_dir"}}}})", name));
+    for (const char* const key :
+         {"limits.velocity", "limits.acceleration", "pulse.steps_per_rev"}) {
+      eight.push_back(fmt::format("axis.{}.{}=1", name, key));
+    }
+    eight.push_back(fmt::format("axis.{0}.pulse.port={0}", name));
   }
   Master master(eight);
   CHECK(master.read(0x8864) == 123'456);
@@ -294,7 +298,8 @@ TEST_CASE("gen writes an EDS that lists what the node answers for, with its defa
   CHECK(sections["OptionalObjects"]["SupportedObjects"] == std::to_string(objects - 3));
   for (auto& [name, keys] : sections) {
     if (const std::string value = keys["DefaultValue"]; !value.empty() && name != "1008") {
-      CAPTURE(name);
+      const std::string& section = name;
+      CAPTURE(section);
       const int64_t number = value[0] == '$' ? 5 + std::stoll(value.substr(8), nullptr, 0)
                                              : std::stoll(value, nullptr, 0);
       const Bytes reply =

@@ -82,8 +82,9 @@ TEST_CASE("objects show the machine's settings, and refuse what it would") {
                                                             {0x6060, 2},
                                                             {0x6086, 3},
                                                             {0x6098, 19}}) {
-    CAPTURE(index);
-    CHECK(master.try_write(index, 0, value) == 0x06090030);
+    const uint32_t object = index;
+    CAPTURE(object);
+    CHECK(master.try_write(object, 0, value) == 0x06090030);
   }
   master.jog(10'000);
   CHECK(master.try_write(0x607D, 2, 300'000) == 0x08000022);

@@ -32,7 +32,9 @@ TEST_CASE("each command leads from each state to the one that the standard gives
     master.write(0x6040, word);
     master.pass(0.02);
   };
-  for (const auto& [from, results] : table) {
+  for (const auto& row : table) {
+    const std::string& from = row.first;
+    const auto& results = row.second;
     for (size_t index = 0; index < words.size(); ++index) {
       command(0);
       std::for_each(ways.at(from).begin(), ways.at(from).end(), command);

@@ -73,7 +73,7 @@ class CyclicModes {
       const bool ignores = mode == Mode::csv
                                ? axis.stale_velocity && values[slot::target_velocity] != 0
                                : axis.stale_torque && values[slot::target_torque] != 0;
-      const bool is_limited = mode == Mode::csv ? running() && axis.link.at_rest() : blocked_ != 0;
+      const bool is_limited = mode == Mode::csv ? running() && axis.link.at_rest() : blocked_;
       return (ignores ? 0 : kModeBit) | (is_limited ? kLimitActive : 0);
     }
     const double place = spline_.newest();
@@ -106,32 +106,32 @@ class CyclicModes {
   void push(AxisView& axis, double torque_nm) {
     AxisLink& link = axis.link;
     if (pushing_ && !link.is(Key::mode)) {
-      blocked_ = link.get(Key::velocity) * torque_nm_ < 0 || torque_nm_ == 0 ? kAnyWay : torque_nm_;
+      blocked_ = true;
+      // If the torque was not what drove it there, only none at all frees it.
+      torque_nm_ = link.get(Key::velocity) * torque_nm_ < 0 ? 0 : torque_nm_;
       pushing_ = false;
     }
-    const bool persists = blocked_ == kAnyWay ? torque_nm != 0 : torque_nm * blocked_ > 0;
-    if (blocked_ != 0 && (persists || !link.at_rest())) {
+    const bool persists = torque_nm_ == 0 ? torque_nm != 0 : torque_nm * torque_nm_ > 0;
+    if (blocked_ && (persists || !link.at_rest())) {
       return;
     }
     // With no torque asked for yet, it holds: a load could fall otherwise.
     if (!pushing_ && torque_nm == 0) {
-      blocked_ = 0;
+      blocked_ = false;
       return;
     }
     torque_nm_ = limited(torque_nm, link.get(Key::current_limit) * link.get(Key::torque_constant));
     pushing_ = link.order(PA_VERB_TORQUE, torque_nm_) == PA_OUTCOME_DONE;
-    blocked_ = pushing_ ? 0 : torque_nm_;
+    blocked_ = !pushing_;
     if (!pushing_) {
       link.order(PA_VERB_STOP);
     }
   }
 
-  static constexpr double kAnyWay = kInfinity;
-
   PositionSpline spline_;
   ValueRamp ramp_;
-  double torque_nm_ = 0;
-  double blocked_ = 0;  // The torque that was stopped.
+  double torque_nm_ = 0;  // The last that the axis was given.
+  bool blocked_ = false;
   bool engaged_ = false;
   bool pushing_ = false;
 };

@@ -53,6 +53,15 @@ struct Identity {
   uint32_t serial_number;
 };
 
+inline uint32_t whole(const Setup& setup, const Setting& setting) {
+  return static_cast<uint32_t>(setup.integer(setting));
+}
+
+inline Identity identity_of(const Setup& setup) {
+  return {whole(setup, kVendorId), whole(setup, kProductCode), whole(setup, kRevision),
+          whole(setup, kSerialNumber)};
+}
+
 inline constexpr auto kDeviceRows = std::to_array<Row>({
     {0x1000, 0, DataType::u32, kReadOnly, "Device type"},
     {0x1001, 0, DataType::u8, kInTxPdo, "Error register"},

@@ -119,7 +119,6 @@ class DriveAxis {
   }
 
   AxisView view;
-  Error told = Error::none;  // In the last emergency.
 
  private:
   void renew(Slot at) {

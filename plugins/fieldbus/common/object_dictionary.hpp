@@ -42,6 +42,12 @@ constexpr uint32_t size_of(DataType type) {
   return type == DataType::text ? 0 : 1U << (static_cast<uint32_t>(type) - 2) % 3;
 }
 
+// The low bits that a value of that type has, with their sign.
+constexpr uint32_t extended(uint32_t bits, DataType type) {
+  const uint32_t sign = type < DataType::u8 ? 1U << (8 * size_of(type) - 1) : 0;
+  return ((bits & UINT32_MAX >> (32 - 8 * size_of(type))) ^ sign) - sign;
+}
+
 constexpr uint32_t little_endian(std::span<const uint8_t> bytes) {
   uint32_t value = 0;
   for (size_t index = bytes.size(); index-- > 0;) {
@@ -167,10 +173,9 @@ class ObjectDictionary {
       if (own < group.rows.front().index || own >= uint32_t{group.rows.back().index} + group.run) {
         continue;
       }
-      const auto first =
-          std::partition_point(group.rows.begin(), group.rows.end(), [&](const Row& row) {
-            return uint32_t{row.index} + group.run <= own;
-          });
+      const auto first = std::partition_point(
+          group.rows.begin(), group.rows.end(),
+          [&](const Row& row) { return uint32_t{row.index} + group.run <= own; });
       if (first->index <= own) {
         const auto end = std::find_if(first, group.rows.end(),
                                       [&](const Row& row) { return row.index != first->index; });

@@ -1,9 +1,9 @@
 // The machine as a CiA 402 device with up to 8 axes. A bus brings the frames, and its own objects.
 #pragma once
 
+#include "access_desk.hpp"
 #include "device_settings.hpp"
-#include "drive_axis.hpp"
-#include "handover.hpp"
+#include "emergencies.hpp"
 #include "pdo_mapping.hpp"
 #include "stored_objects.hpp"
 
@@ -25,8 +25,7 @@ class Profile {
               {kTransmitMappingRows, bus.pdo_step, static_cast<uint8_t>(bus.transmit.size())}}},
             bus.groups, chosen_.count),
         device_name_(checked_device_name(setup)),
-        identity_{whole(setup, kVendorId), whole(setup, kProductCode), whole(setup, kRevision),
-                  whole(setup, kSerialNumber)},
+        identity_(identity_of(setup)),
         counts_per_rev_(whole(setup, kCountsPerRev)),
         timing_{setup.period_s(), fitted(setup.number(kSyncTimeout) / setup.period_s(), 1)},
         pdos_(setup, bus, dictionary_, chosen_.count),
@@ -59,7 +58,7 @@ class Profile {
   }
 
   // For one reader.
-  bool next_emergency(Emergency& emergency) { return emergencies_.pop(emergency); }
+  bool next_emergency(Emergency& emergency) { return errors_.pop(emergency); }
 
   // Each axis that is on stops as 0x6007 says, in the next `exchange`, and must be enabled afresh.
   void lose_master(Error error = Error::lost_master) {
@@ -158,7 +157,8 @@ class Profile {
     for (const MappedEntry& entry : pdo.mapped()) {
       uint32_t value = 0;
       if (entry.slot != slot::none && ready()) {
-        value = entry.axis == kMostAxes ? error_register() : axes_[entry.axis].read(entry.slot);
+        value = entry.axis == kMostAxes ? errors_.error_register(axes_)
+                                        : axes_[entry.axis].read(entry.slot);
       }
       put_little_endian(value, bytes.first(entry.bytes));
       bytes = bytes.subspan(entry.bytes);
@@ -177,11 +177,7 @@ class Profile {
   void hear_master() { has_heard_ = true; }
 
   // An error of the bus's own, which stands until it reports none.
-  [[gnu::cold]] void report(Error error) {
-    if (std::exchange(bus_error_, error) != error) {
-      tell(error, 0, 0);
-    }
-  }
+  void report(Error error) { errors_.report(axes_, error); }
 
   // Once a cycle, after all that was received.
   void exchange() {
@@ -200,15 +196,6 @@ class Profile {
 
  private:
   enum class Stage : uint8_t { axes, mappings, entries, counts, running };
-
-  static uint32_t whole(const Setup& setup, const Setting& setting) {
-    return static_cast<uint32_t>(setup.integer(setting));
-  }
-
-  static uint32_t extended(uint32_t bits, DataType type) {
-    const uint32_t sign = type < DataType::u8 ? 1U << (8 * size_of(type) - 1) : 0;
-    return ((bits & UINT32_MAX >> (32 - 8 * size_of(type))) ^ sign) - sign;
-  }
 
   [[gnu::cold]] void bind() {
     for (uint32_t axis = 0; axis < axes_.size(); ++axis) {
@@ -275,27 +262,12 @@ class Profile {
       case 0x1000:
         return axes_[0].view.values[slot::device_type];
       case 0x1001:
-        return error_register();
+        return errors_.error_register(axes_);
       case 0x1018:
         return std::bit_cast<std::array<uint32_t, 4>>(identity_)[subindex - 1];
       default:
         return 1;  // It saves and restores on command.
     }
-  }
-
-  [[nodiscard, gnu::noinline]] uint32_t error_register() const {
-    uint32_t bits = register_bits(bus_error_);
-    for (const DriveAxis& axis : axes_) {
-      bits |= register_bits(axis.error());
-    }
-    return bits;
-  }
-
-  [[gnu::cold]] bool tell(Error error, uint32_t axis, uint32_t fault) {
-    Emergency emergency{0, 0, static_cast<uint8_t>(error_register()), static_cast<uint8_t>(axis),
-                        static_cast<uint8_t>(fault)};
-    put_little_endian(static_cast<uint32_t>(error), std::span(emergency).first(2));
-    return emergencies_.push(emergency);
   }
 
   void step_axes() {
@@ -308,10 +280,7 @@ class Profile {
         axis.lose_master(loss);
       }
       axis.step(timing_);
-      if (axis.told != axis.error() &&
-          tell(axis.error(), number + 1, axis.view.link.fault_number())) {
-        axis.told = axis.error();
-      }
+      errors_.watch(axes_, number);
     }
     timing_.unsynced_cycles += timing_.unsynced_cycles < UINT32_MAX ? 1 : 0;
     if (std::exchange(has_heard_, false)) {
@@ -334,13 +303,12 @@ class Profile {
   Stage stage_ = Stage::axes;
   bool has_run_ = false;
   bool has_heard_ = false;
-  Error bus_error_ = Error::none;
   uint32_t cursor_ = 0;
   uint32_t restarted_index_ = kLastIndex;
   std::atomic<bool> bound_ = false;
   std::atomic<Error> loss_ = Error::none;
   AccessDesk desk_;
-  EmergencyQueue emergencies_;
+  Emergencies errors_;
 };
 
 }  // namespace polyaxis::cia402

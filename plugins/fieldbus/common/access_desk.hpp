@@ -1,4 +1,4 @@
-// What passes between the cycle and a bus that works in the background. Nothing here locks.
+// How a bus that works in the background reaches objects, without a lock.
 #pragma once
 
 #include <atomic>
@@ -6,38 +6,6 @@
 #include "object_dictionary.hpp"
 
 namespace polyaxis::cia402 {
-
-// The error code, the error register, the axis from 1, and the number of its AXIS.fault.
-using Emergency = std::array<uint8_t, 8>;
-
-// While it is full, new ones are refused.
-class EmergencyQueue {
- public:
-  bool push(const Emergency& emergency) {
-    const uint32_t written = written_.load(std::memory_order_relaxed);
-    if (written - read_.load(std::memory_order_acquire) == items_.size()) {
-      return false;
-    }
-    items_[written % items_.size()] = emergency;
-    written_.store(written + 1, std::memory_order_release);
-    return true;
-  }
-
-  bool pop(Emergency& emergency) {
-    const uint32_t read = read_.load(std::memory_order_relaxed);
-    if (written_.load(std::memory_order_acquire) == read) {
-      return false;
-    }
-    emergency = items_[read % items_.size()];
-    read_.store(read + 1, std::memory_order_release);
-    return true;
-  }
-
- private:
-  std::array<Emergency, 16> items_{};
-  std::atomic<uint32_t> written_ = 0;
-  std::atomic<uint32_t> read_ = 0;
-};
 
 // One access to an object, which the background asks for and the cycle makes.
 class AccessDesk {
