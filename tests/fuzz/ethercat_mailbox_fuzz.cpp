@@ -38,7 +38,8 @@ constexpr pa_machine_v1 kWillingMachine{
     nullptr,
     [](void* /*self*/, const pa_command* /*command*/, pa_reply* reply) {
       *reply = {1, {}, nullptr, PA_NONE, PA_OUTCOME_DONE, PA_NONE};
-    }};
+    },
+    [](void* /*self*/, uint32_t /*entry*/) { return 1.0; }};
 
 class FuzzedDevice {
  public:
@@ -52,7 +53,6 @@ class FuzzedDevice {
   }
 
   void act(uint8_t choice, const Bytes& piece) {
-    const Bytes header = little(piece.size() + 2, 5) + Bytes{3, 0};
     switch (choice % 8) {
       case 0:
         master_.write(0x0120, little(choice / 8, 2));
@@ -69,18 +69,38 @@ class FuzzedDevice {
       case 4:
         post(piece);
         break;
+      case 7:
+        post_coe(0x20, aimed(piece, choice / 8));
+        break;
       default:
-        post(header + little(choice % 8 == 5 ? 0x80 : 0x20, 1) + piece);
+        post_coe(choice % 8 == 5 ? 0x80 : 0x20, piece);
     }
     run(4 + choice / 8U);
+    // Without its SyncManager, the mailbox is plain memory.
+    const bool is_mailbox = (master_.read(0x080E, 1) & 1U) != 0;
     const Answer reply = master_.try_read(0x1080, 128);
     const uint64_t length = number(reply.data, 0, 2);
-    if (reply.counter == 1 && (length < 4 || length > 122 || reply.data[5] >> 4U == 0)) {
+    if (is_mailbox && reply.counter == 1 &&
+        (length < 4 || length > 122 || reply.data[5] >> 4U == 0)) {
       std::abort();
     }
   }
 
  private:
+  // An SDO for an object that exists, whose size is that of its data.
+  static Bytes aimed(const Bytes& piece, size_t choice) {
+    static constexpr std::array<uint64_t, 8> kIndexes{0x1008, 0x1018, 0x1600, 0x1A10,
+                                                      0x1C12, 0x1C13, 0x1C32, 0x6099};
+    const Bytes head = part(piece + Bytes(2), 0, 2);
+    const Bytes data = part(piece, 2);
+    return Bytes{head[0]} + little(kIndexes[choice % 8], 2) + little(head[1] % 20U, 1) +
+           little(data.size() + choice / 8, 4) + data;
+  }
+
+  void post_coe(uint8_t service, const Bytes& body) {
+    post(little(body.size() + 2, 5) + Bytes{3, 0, service} + body);
+  }
+
   void post(Bytes letter) {
     letter.resize(128);
     master_.try_write(0x1000, letter);
