@@ -23,7 +23,7 @@ struct InPreOp : EscRig {
 }  // namespace
 
 TEST_CASE("uploads of every length come whole") {
-  for (const size_t length : {1U, 4U, 5U, 64U}) {
+  for (const size_t length : {1U, 4U, 5U, 112U, 113U, 118U, 119U, 120U, 231U, 232U}) {
     std::string name;
     while (name.size() < length) {
       name += static_cast<char>('a' + name.size() % 26);

@@ -112,7 +112,7 @@ TEST_CASE_FIXTURE(EscRig, "process data may lie anywhere, if three buffers of ea
 
 TEST_CASE("eight axes reach OP, and more process data than fits is refused") {
   const std::string text = stepper_file(8) + "[fieldbus.ecat]\nplugin = 'ethercat'\nport = 'esc'\n";
-  EscRig rig({"fieldbus.ecat.device_name=" + std::string(64, 'n')}, text);
+  EscRig rig({"fieldbus.ecat.device_name=" + std::string(255, 'n')}, text);
   for (const auto& [assignment, first, entry, code] :
        {std::array<uint64_t, 4>{0x1C12, 0x1600, 0x607A'0020, 0x25},
         std::array<uint64_t, 4>{0x1C13, 0x1A00, 0x6064'0020, 0x24}}) {
@@ -139,6 +139,14 @@ TEST_CASE("eight axes reach OP, and more process data than fits is refused") {
   rig.plc.move_in_pp({0, 0, 0, 0, 0, 0, 0, 65536}, 500'000, 4'000'000);
   CHECK(rig.at("sim.a7.position") == Near{8, 0.005});
   CHECK(rig.at("sim.a6.position") == Near{0, 0.005});
+}
+
+TEST_CASE("a machine with an unbound ESC runs in the simulator, in INIT") {
+  std::string text = example_file();
+  const size_t binding = text.find("[port.");
+  Rig rig(text.erase(binding, text.find("[axis.x]") - binding));
+  rig.run("enable all\nhome all\nmove x=1 y=1\nexpect fieldbus.ecat.state init");
+  CHECK(rig["sim.x.position"] == Near{1, 0.01});
 }
 
 TEST_CASE_FIXTURE(EscRig, "SYNC0 must be sound, must come, and must keep coming") {

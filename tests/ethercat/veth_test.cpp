@@ -14,7 +14,7 @@ struct OnVeth {
     scratch.write("m.toml", example_file());
     scratch.start({"run", "m.toml", "--set", "fieldbus.ecat.timeout=60", "--set",
                    "fieldbus.ecat.sync_timeout=10", "--set",
-                   "fieldbus.ecat.device_name=" + std::string(64, 'n'), "--trace", "t.csv",
+                   "fieldbus.ecat.device_name=" + std::string(255, 'n'), "--trace", "t.csv",
                    "--signals", "sim.x.position,sim.y.position", "--trace-period", "1ms"});
     veth.await_device();
     plc.go_to_pre_op();
