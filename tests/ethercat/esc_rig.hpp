@@ -100,7 +100,9 @@ class EscRig {
  private:
   const Entry& entry(const std::string& name) {
     const Entry* const found = machine.dictionary().find(name);
-    insist(found != nullptr, "no entry " + name);
+    if (found == nullptr) {
+      throw std::runtime_error("no entry " + name);
+    }
     return *found;
   }
 

@@ -150,10 +150,12 @@ TEST_CASE("a machine with an unbound ESC runs in the simulator, in INIT") {
 }
 
 TEST_CASE_FIXTURE(EscRig, "SYNC0 must be sound, must come, and must keep coming") {
-  climb_to(*this, kPreOp);
-  master.period_s = 50e-6;
-  master.start_sync0();
-  CHECK(master.request(kSafeOp) == error_in(kPreOp, 0x36));
+  for (const double period_s : {50e-6, 0.1}) {
+    climb_to(*this, kPreOp);
+    master.period_s = period_s;
+    master.start_sync0();
+    CHECK(master.request(kSafeOp) == error_in(kPreOp, 0x36));
+  }
   master.period_s = 1e-3;
 
   climb_to(*this, kPreOp);
@@ -171,7 +173,9 @@ TEST_CASE_FIXTURE(EscRig, "SYNC0 must be sound, must come, and must keep coming"
   pass(0.003);
   CHECK(coe.get(0x1C32, 11) == missed + 3);
   master.write(0x0981, {0});
-  master.await("an error", [&] { return master.status().state != kOp; });
+  master.cycle(98);
+  CHECK(master.status() == AlStatus{kOp, 0});
+  master.cycle(3);
   CHECK(master.status() == error_in(kSafeOp, 0x2C));
 }
 

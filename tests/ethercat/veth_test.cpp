@@ -25,7 +25,7 @@ struct OnVeth {
     scratch.send_signal(SIGTERM);
     return scratch.finish();
   }
-  std::vector<double> path_of(const std::string& axis) const {
+  [[nodiscard]] std::vector<double> path_of(const std::string& axis) const {
     return column_of(scratch.read("t.csv"), "sim." + axis + ".position");
   }
 

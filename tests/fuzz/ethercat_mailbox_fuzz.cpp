@@ -128,7 +128,7 @@ class FuzzedDevice {
         return PA_ESC_DONE;
       }};
   PluginBench<pa_fieldbus_v1> bench_{
-      polyaxis_entry, {.tables = {{PA_ESC, &port_}, {PA_MACHINE, &kWillingMachine}}}};
+      POLYAXIS_ENTRY, {.tables = {{PA_ESC, &port_}, {PA_MACHINE, &kWillingMachine}}}};
   Master master_{{[this](Bytes& frame) { return esc_.process(frame); },
                   [this](double /*time_s*/) { run(10); }}};
 };

@@ -122,6 +122,7 @@ Transfer Device::begin(Job job) {
       return switch_a_manager();
     case Job::read_outputs:
       return has_reached(State::safe_op) ? data_.fetch_outputs() : Transfer{};
+    case Job::forget_sync0:
     case Job::read_sync0:
       return reading(kSync0Status, 1);
     case Job::write_inputs:
@@ -207,6 +208,7 @@ void Device::take_control(uint8_t control) {
   if (machine_.wants_to_climb() && has_reached(State::pre_op)) {
     add(Job::read_sync_activation);
     add(Job::read_sync_period);
+    add(Job::forget_sync0);
     has_seen_sync0_ = false;
     cycles_since_sync0_ = 0;
   }

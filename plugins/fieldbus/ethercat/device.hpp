@@ -33,6 +33,7 @@ class Device {
     read_managers,
     read_sync_activation,
     read_sync_period,
+    forget_sync0,  // A pulse of an earlier activation may still be flagged.
     read_watchdog,
     decide,
     switch_managers,
