@@ -26,6 +26,7 @@ TEST_CASE("NMT commands set the state, which the heartbeat shows") {
   Master master;
   CHECK(master.heard[0x705] == std::vector<Bytes>{{0}});
   master.write(0x1017, 10);
+  master.write(0x1800, 5, 0);
   const auto state_after = [&](const Bytes& command) {
     master.send(0, command);
     master.heard.clear();
@@ -97,7 +98,8 @@ TEST_CASE("a bad SDO gets the standard abort code") {
     for (const Bytes& request : requests) {
       reply = master.sdo(request);
     }
-    CAPTURE(number_in(requests[0] + Bytes(3), 0, 4));
+    const int32_t head = number_in(requests[0] + Bytes(3), 0, 4);
+    CAPTURE(head);
     CHECK(Master::abort_in(reply) == code);
   }
   master.heard.clear();
@@ -186,7 +188,7 @@ TEST_CASE("a TxPDO goes with every nth SYNC, on a change, or by its timer") {
   CHECK(master.heard[0x191] == std::vector<Bytes>{{3}});
   CHECK(master.heard[0x192].size() == 6);
   CHECK(master.heard[0x193].size() == 15);
-  CHECK(master.heard[0x185].empty());
+  CHECK(master.heard[0x185].size() == 3);
 }
 
 TEST_CASE("what is stored outlasts a reset and a restart, until the defaults are restored") {
@@ -252,10 +254,13 @@ TEST_CASE("a node has up to eight axes, which the machine file may choose") {
 
   Overrides eight{"fieldbus.can.axes=s1, s2, s3, s4, s5, x, s6, z"};
   for (const std::string name : {"s1", "s2", "s3", "s4", "s5", "s6"}) {
-    eight.push_back(
-        "axis." + name +
-        R"(={unit="mm", travel_per_rev=1, limits={velocity=1, acceleration=1}, pulse={plugin="step_dir", steps_per_rev=200, port=")" +
-        name + "\"}}");
+    eight.push_back(fmt::format(
+        R"(axis.{0}={{unit="mm", travel_per_rev=1, pulse={{plugin="step_dir"}}}})", name));
+    for (const char* const key :
+         {"limits.velocity", "limits.acceleration", "pulse.steps_per_rev"}) {
+      eight.push_back(fmt::format("axis.{}.{}=1", name, key));
+    }
+    eight.push_back(fmt::format("axis.{0}.pulse.port={0}", name));
   }
   Master master(eight);
   CHECK(master.read(0x8864) == 123'456);
@@ -293,7 +298,8 @@ TEST_CASE("gen writes an EDS that lists what the node answers for, with its defa
   CHECK(sections["OptionalObjects"]["SupportedObjects"] == std::to_string(objects - 3));
   for (auto& [name, keys] : sections) {
     if (const std::string value = keys["DefaultValue"]; !value.empty() && name != "1008") {
-      CAPTURE(name);
+      const std::string& section = name;
+      CAPTURE(section);
       const int64_t number = value[0] == '$' ? 5 + std::stoll(value.substr(8), nullptr, 0)
                                              : std::stoll(value, nullptr, 0);
       const Bytes reply =

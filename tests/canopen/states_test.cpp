@@ -32,7 +32,9 @@ TEST_CASE("each command leads from each state to the one that the standard gives
     master.write(0x6040, word);
     master.pass(0.02);
   };
-  for (const auto& [from, results] : table) {
+  for (const auto& row : table) {
+    const std::string& from = row.first;
+    const auto& results = row.second;
     for (size_t index = 0; index < words.size(); ++index) {
       command(0);
       std::for_each(ways.at(from).begin(), ways.at(from).end(), command);
@@ -44,6 +46,13 @@ TEST_CASE("each command leads from each state to the one that the standard gives
       CHECK(master.node.text("x.state") == (is_powered ? "ready" : "disabled"));
     }
   }
+}
+
+TEST_CASE("an axis is not ready until its encoder has given a position") {
+  Master master({R"(axis.x.encoder={plugin="hiperface_dsl", port="enc0"})"});
+  CHECK(master.state() == "not ready");
+  master.await_state("disabled");
+  CHECK(master.read(0x6064) == 123'456);
 }
 
 TEST_CASE("option codes choose the ramp, and the state that follows") {

@@ -112,7 +112,7 @@ TEST_CASE_FIXTURE(EscRig, "process data may lie anywhere, if three buffers of ea
 
 TEST_CASE("eight axes reach OP, and more process data than fits is refused") {
   const std::string text = stepper_file(8) + "[fieldbus.ecat]\nplugin = 'ethercat'\nport = 'esc'\n";
-  EscRig rig({"fieldbus.ecat.device_name=" + std::string(64, 'n')}, text);
+  EscRig rig({"fieldbus.ecat.device_name=" + std::string(255, 'n')}, text);
   for (const auto& [assignment, first, entry, code] :
        {std::array<uint64_t, 4>{0x1C12, 0x1600, 0x607A'0020, 0x25},
         std::array<uint64_t, 4>{0x1C13, 0x1A00, 0x6064'0020, 0x24}}) {
@@ -141,11 +141,21 @@ TEST_CASE("eight axes reach OP, and more process data than fits is refused") {
   CHECK(rig.at("sim.a6.position") == Near{0, 0.005});
 }
 
+TEST_CASE("a machine with an unbound ESC runs in the simulator, in INIT") {
+  std::string text = example_file();
+  const size_t binding = text.find("[port.");
+  Rig rig(text.erase(binding, text.find("[axis.x]") - binding));
+  rig.run("enable all\nhome all\nmove x=1 y=1\nexpect fieldbus.ecat.state init");
+  CHECK(rig["sim.x.position"] == Near{1, 0.01});
+}
+
 TEST_CASE_FIXTURE(EscRig, "SYNC0 must be sound, must come, and must keep coming") {
-  climb_to(*this, kPreOp);
-  master.period_s = 50e-6;
-  master.start_sync0();
-  CHECK(master.request(kSafeOp) == error_in(kPreOp, 0x36));
+  for (const double period_s : {50e-6, 0.1}) {
+    climb_to(*this, kPreOp);
+    master.period_s = period_s;
+    master.start_sync0();
+    CHECK(master.request(kSafeOp) == error_in(kPreOp, 0x36));
+  }
   master.period_s = 1e-3;
 
   climb_to(*this, kPreOp);
@@ -163,7 +173,9 @@ TEST_CASE_FIXTURE(EscRig, "SYNC0 must be sound, must come, and must keep coming"
   pass(0.003);
   CHECK(coe.get(0x1C32, 11) == missed + 3);
   master.write(0x0981, {0});
-  master.await("an error", [&] { return master.status().state != kOp; });
+  master.cycle(98);
+  CHECK(master.status() == AlStatus{kOp, 0});
+  master.cycle(3);
   CHECK(master.status() == error_in(kSafeOp, 0x2C));
 }
 
