@@ -69,4 +69,33 @@ TEST_CASE("cascade: on its setpoint it asks for the torque that the inertia need
   CHECK(cascade.set("bandwidth", 5000).limit == Near{500, 1e-9});
 }
 
+TEST_CASE("cascade: the position's integral and derivative, and the velocity's derivative") {
+  const auto torques = [](const char* key, double gain) {
+    BenchOptions options = motor();
+    options.settings = {
+        {"position_gain", 0}, {"velocity_gain", 0.01}, {"integral_gain", 0}, {key, gain}};
+    PluginBench<pa_regulator_v1> cascade(polyaxis_entry_cascade, options);
+    const pa_regulator_input first{0.1F, 0, 2, 0, 1.8F, 1};
+    const pa_regulator_input second{0.1F, 0, 3, 0, 1.8F, 1};
+    const float before = cascade.call(&pa_regulator_v1::step, &first);
+    return std::pair(before, cascade.call(&pa_regulator_v1::step, &second));
+  };
+  CHECK(torques("position_integral_gain", 2e5).first == Near{0.02, 1e-7});
+  CHECK(torques("position_integral_gain", 2e5).second == Near{0.03 + 0.01, 1e-7});
+  CHECK(torques("position_derivative_gain", 0.5).second == Near{0.045, 1e-7});
+  CHECK(torques("velocity_derivative_gain", 1e-6).first == Near{0.02, 1e-7});
+  CHECK(torques("velocity_derivative_gain", 1e-6).second == Near{0.03 + 0.02, 1e-7});
+}
+
+TEST_CASE("foc: given gains replace the derived ones") {
+  Foc foc;
+  CHECK(foc.set("proportional_gain", 2).text == nullptr);
+  CHECK(foc.set("integral_gain", 2000).text == nullptr);
+  CHECK(foc.set("derivative_gain", 1e-4).text == nullptr);
+  // An error of 1 A that has just come: 2 V, 0.1 V for the cycle, and 2 V for its rate.
+  CHECK(amplitude_v(foc.step({{}, 48, 0, 0, 0.12F, 0})) == Near{4.1, 1e-3});
+  CHECK(amplitude_v(foc.step({{}, 48, 0, 0, 0.12F, 0})) == Near{2.2, 1e-3});
+  CHECK(foc.set("derivative_gain", 1e-3).limit == Near{2.5e-4, 1e-12});
+}
+
 }  // namespace polyaxis::test

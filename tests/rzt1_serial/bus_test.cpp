@@ -107,7 +107,7 @@ TEST_CASE("what is buffered takes effect as a move ends, and what is refused sta
   host.run("GO");
 }
 
-TEST_CASE("the plugin's own polling is no sign of life from the host") {
+TEST_CASE("a host's polling is a sign of life, and the plugin's own is none") {
   auto [rig, host] = Bench(Speech::packets, {"axis.m1.interlocks.lost_host.limit=0.1"});
   host.start();
   host.call("FWD");
@@ -236,7 +236,7 @@ TEST_CASE("its settings are checked") {
   CHECK(problems_of(kit_file(), {"axis.m2.phasing.method=hall"}) == Has{"needs Hall sensors"});
   CHECK(problems_of(kit_file(), {"axis.m1.homing.method=switch"}) == Has{"give homing.mask"});
   Bench bench;
-  CHECK(bench.rig.attempt("set fieldbus.host.m1.sample_interval 0") == Has{"at least 1"});
+  CHECK(bench.rig.attempt("set fieldbus.host.m1.sample_interval 0") == Has{"from 1 to 200"});
 }
 
 }  // namespace

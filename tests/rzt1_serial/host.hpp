@@ -17,7 +17,12 @@ enum class Speech : uint8_t { text, packets };
 // What `?` stands for, which has no code.
 inline constexpr int kRefusedLine = -1;
 
-inline std::string kit_file() { return file_text(SOURCE_DIRECTORY "/configs/rzt1-host.toml"); }
+// Without the firmware's pins, since a rig has no such board.
+inline std::string kit_file() {
+  std::string text = file_text(SOURCE_DIRECTORY "/configs/rzt1-host.toml");
+  const size_t pins = text.find("[rzt1.");
+  return text.erase(pins, text.find("[sim.") - pins);
+}
 
 inline Bytes bytes_of(const std::string& text) { return {text.begin(), text.end()}; }
 

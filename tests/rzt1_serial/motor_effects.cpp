@@ -231,11 +231,12 @@ void encoders(Speech speech) {
   host.set("EADDR", 7);
   CHECK(host.get("EDATA") == 107);
   CHECK(host.try_set("EDATA", 256) == host.refusal(4));
-  rig.run(
-      "try set sim.m2.encoder.battery_alarm true\ntry wait 0.1 s\nset sim.m2.encoder.battery_alarm "
-      "false");
+  rig.run("try set sim.m2.encoder.battery_alarm true\ntry wait 0.1 s");
   CHECK(host.get("ESTATUS") != 0);
   CHECK(host.shows(0x20));
+  rig.run("set sim.m2.encoder.battery_alarm false");
+  rig.run("try set sim.m2.encoder.battery_error_latched true\ntry wait 0.1 s");
+  CHECK(host.get("ESTATUS") != 0);
   host.set("ESTATUS", 0);
   host.reset_errors();
   CHECK(host.get("ESTATUS") == 0);

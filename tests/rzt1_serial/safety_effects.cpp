@@ -6,6 +6,7 @@ namespace {
 void following_errors(Speech speech) {
   auto [rig, host] = Bench(speech);
   host.start();
+  host.set("EOVS", 40 * 65535);
   host.set("MAX", 100);
   host.set("ETIME", 100);
   host.set("VEL", fixed_velocity(0.5));
@@ -55,6 +56,7 @@ void thresholds(Speech speech) {
   host.start();
   host.set("VEL", fixed_velocity(5));
   host.set("ACC", fixed_acceleration(200));
+  host.set("EOVC", 700);
   rig.run("set sim.m1.friction 0.075");
   for (const Threshold& each : std::vector<Threshold>{
            {"CLIMIT", 700, 200, 1},
@@ -75,6 +77,7 @@ void thresholds(Speech speech) {
     rig.pass(0.02);
     CHECK((host.get("EQUERY") >> each.bit & 1) == 1);
     host.set(each.name, each.harmless);
+    host.call("STOP");
     host.reset_errors();
   }
 

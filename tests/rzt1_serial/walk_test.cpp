@@ -57,7 +57,8 @@ TEST_CASE("every ID has its effect") {
   std::set<std::string> checked;
   for (const Scene& scene : every_scene()) {
     for (const Speech speech : {Speech::text, Speech::packets}) {
-      INFO(std::string(scene.names), speech == Speech::text ? " as text" : " in packets");
+      INFO(std::string(scene.names),
+           std::string(speech == Speech::text ? " as text" : " in packets"));
       scene.play(speech);
     }
     std::istringstream names(scene.names);

@@ -51,6 +51,7 @@ class ThreePhase : public Commutation {
     if (const Reason refusal = choose_mode(setup); refusal.text != nullptr) {
       setup.refuse(mode_setting({}), refusal.text);
     }
+    reset();
   }
 
   Reason retune(Settings& settings) {

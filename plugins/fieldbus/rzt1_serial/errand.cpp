@@ -178,7 +178,7 @@ void Errand::begin(const Request& request, uint32_t its_replier) {
   is_running_ = true;
   round_ = axis_ = next_cell_ = 0;
   code_ = Code::accepted;
-  bus_.link.begin_job();
+  bus_.link.begin_job(request_.deed != Deed::watch);
 }
 
 bool Errand::concerns(Whom whom, uint32_t axis) const {
@@ -208,7 +208,7 @@ void Errand::advance() {
       }
       roster_[axis_].memory = draft;
       code_ = failed(code_) ? code_ : code;
-      link.begin_job();
+      link.begin_job(request_.deed != Deed::watch);
       if (request_.deed == Deed::play && round_ > 0 && put_cells()) {
         return;
       }

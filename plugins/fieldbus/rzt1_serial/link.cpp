@@ -22,11 +22,15 @@ void Link::exchange() {
     }
   }
   if (next_reading_ == wanted) {
+    if (const pa_operand any_entry{}; is_for_host_) {
+      static_cast<void>(machine_.execute({PA_VERB_GET, 0, 1, &any_entry}));
+    }
     wanted_readings_.store(0, std::memory_order_release);
   }
 }
 
-void Link::begin_job() {
+void Link::begin_job(bool is_for_host) {
+  is_for_host_ = is_for_host;
   reading_count_ = outcome_count_ = 0;
   began_cycles_ = now_cycles();
 }

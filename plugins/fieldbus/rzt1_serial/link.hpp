@@ -24,7 +24,8 @@ class Link {
   // It wraps.
   [[nodiscard]] uint32_t now_cycles() const { return cycles_.load(std::memory_order_relaxed); }
 
-  void begin_job();
+  // A host that only reads is alive too, which the interlock lost_host must know.
+  void begin_job(bool is_for_host);
   // False while the last run's steps are unanswered.
   bool begin_run();
   // Whether every step of this run was answered, so that its results hold.
@@ -68,6 +69,7 @@ class Link {
   uint32_t outcome_count_ = 0;
   uint32_t commands_past_ = 0;
   uint32_t began_cycles_ = 0;
+  bool is_for_host_ = false;
   bool awaits_reply_ = false;
   bool rehearses_ = false;
   bool has_paused_ = false;  // The rest of this run asks for nothing.

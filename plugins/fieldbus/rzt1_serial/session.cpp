@@ -47,7 +47,7 @@ void Session::poll() {
       end_errand();
     }
   }
-  reply_.send(port_);
+  is_blocked_ = reply_.send(port_) == 0 && is_blocked_;
   sent_cycles_ = bus_.link.now_cycles();
 }
 
@@ -55,9 +55,11 @@ void Session::poll() {
 bool Session::is_line_free() {
   if (reply_.send(port_) > 0) {
     sent_cycles_ = bus_.link.now_cycles();
+    is_blocked_ = false;
   }
   const double quiet_s = cycles_since(sent_cycles_) * settings_.period_s;
-  if (!reply_.has_gone() && quiet_s > kBlockedS) {
+  if (!reply_.has_gone() && (is_blocked_ || quiet_s > kBlockedS)) {
+    is_blocked_ = true;
     reply_.drop();
     reply_.expect(Reply::Form::none);
   }

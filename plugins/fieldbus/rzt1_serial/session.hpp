@@ -54,6 +54,7 @@ class Session {
   uint32_t sent_cycles_ = 0;
   uint32_t watched_cycles_ = 0;
   bool awaits_silence_ = false;
+  bool is_blocked_ = false;  // Replies are dropped until the port takes one again.
   bool restarts_ = false;
   bool has_watched_ = false;  // A request comes before the next.
 
