@@ -99,13 +99,9 @@ inline uint32_t motor_type_of(const AxisLink& link) {
 }
 
 // In the order of their slots.
-inline constexpr std::array kSettingKeys{Key::following_window,
-                                         Key::following_time,
-                                         Key::in_position,
-                                         Key::settle_time,
-                                         Key::abort_deceleration,
-                                         Key::min,
-                                         Key::max};
+inline constexpr auto kSettingKeys =
+    std::to_array<Key>({Key::following_window, Key::following_time, Key::in_position,
+                        Key::settle_time, Key::abort_deceleration, Key::min, Key::max});
 
 inline Key key_of(Slot at) { return kSettingKeys[at - slot::kKeptCount]; }
 inline bool is_time(Slot at) { return at == slot::following_time || at == slot::position_time; }
