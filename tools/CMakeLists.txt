@@ -5,6 +5,8 @@ find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
 
+add_subdirectory(console)
+
 # All but main(), so that tests can reach it.
 file(GLOB cli_sources CONFIGURE_DEPENDS polyaxis/*.cpp)
 list(FILTER cli_sources EXCLUDE REGEX "/main\\.cpp$")
@@ -14,7 +16,7 @@ target_compile_definitions(polyaxis_cli PRIVATE POLYAXIS_PLUGIN_DIRECTORY="${POL
                            POLYAXIS_SOURCE_DIRECTORY="${POLYAXIS_SOURCE_DIRECTORY}")
 target_link_libraries(polyaxis_cli
   PUBLIC polyaxis_host polyaxis_sim polyaxis_linux polyaxis_rzt1
-  PRIVATE nlohmann_json::nlohmann_json PkgConfig::libedit)
+  PRIVATE polyaxis_console nlohmann_json::nlohmann_json PkgConfig::libedit)
 
 add_executable(polyaxis polyaxis/main.cpp)
 set_target_properties(polyaxis PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

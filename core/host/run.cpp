@@ -18,6 +18,15 @@ constexpr size_t kMostBacklogValues = size_t{1} << 22U;
 // An axis that has not stopped by then never will; it is braked hard, and then switched off.
 constexpr double kLongestBrakingS = 600;
 
+void run_cycle(Machine& machine, CycleGuest* guest) {
+  if (guest == nullptr) {
+    return machine.cycle();
+  }
+  guest->before_cycle();
+  machine.cycle();
+  guest->after_cycle();
+}
+
 }  // namespace
 
 Run::~Run() {
@@ -34,16 +43,16 @@ void Run::record(std::span<const Entry* const> entries, uint32_t divider, Sink& 
   recordings_.push_back({&recorder, &sink, std::vector<double>(recorder.width())});
 }
 
-void Run::start(Pace pace) {
+void Run::start(Pace pace, CycleGuest* guest) {
   poll_board_ = pace.poll;
-  cycle_thread_ =
-      std::jthread([&machine = machine_, pace = std::move(pace)](const std::stop_token& stop) {
+  cycle_thread_ = std::jthread(
+      [&machine = machine_, guest, pace = std::move(pace)](const std::stop_token& stop) {
         while (!stop.stop_requested()) {
           if (const int64_t late_ns = pace.wait(); late_ns > 0) {
             machine.note_overrun(late_ns);
           }
           for (uint32_t count = 0; count < pace.cycles_per_beat; ++count) {
-            machine.cycle();
+            run_cycle(machine, guest);
           }
         }
       });

@@ -18,6 +18,14 @@ class Sink {
   virtual void take(std::span<const double> row) = 0;
 };
 
+// Is called on the cycle's thread, so it may read entries, and must not allocate, lock or block.
+class CycleGuest {
+ public:
+  virtual ~CycleGuest() = default;
+  virtual void before_cycle() = 0;
+  virtual void after_cycle() = 0;
+};
+
 struct FaultRecord {
   double time_s;
   uint32_t axis;
@@ -42,7 +50,8 @@ class Run {
   // Before the first tick. The sink outlives the run.
   void record(std::span<const Entry* const> entries, uint32_t divider, Sink& sink);
   // Moves the cycle onto a thread of its own. Otherwise each tick runs one cycle.
-  void start(Pace pace);
+  // The guest outlives the run.
+  void start(Pace pace, CycleGuest* guest = nullptr);
 
   // Lets a little time pass, and does the background's work. Throws what a sink throws.
   void tick();

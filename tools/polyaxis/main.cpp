@@ -37,7 +37,8 @@ void declare_options(CLI::App& app, Options& options) {
   run->add_option("--script", options.script, "Run these commands (- is standard input), then exit")
       ->type_name("FILE");
   run->add_option("--state", options.state, "Where saved settings live")->type_name("DIR");
-  run->add_flag("--fast", options.fast, "Simulated time, as fast as it goes");
+  CLI::Option* const fast =
+      run->add_flag("--fast", options.fast, "Simulated time, as fast as it goes");
   CLI::Option* const trace =
       run->add_option("--trace", options.trace, "Record to a .csv or .vcd file")->type_name("FILE");
   run->add_option("--signals", options.signals, "What to record; default: the motion of every axis")
@@ -49,6 +50,11 @@ void declare_options(CLI::App& app, Options& options) {
       ->type_name("TIME")
       ->needs(trace);
   run->add_option("--report", options.report, "Write one page of plots")->type_name("FILE.html");
+  CLI::Option* const ui =
+      run->add_flag("--ui", options.ui, "Serve the web console, and print its URL")->excludes(fast);
+  run->add_option("--listen", options.listen, "Where; default: 127.0.0.1, on any free port")
+      ->type_name("HOST[:PORT]")
+      ->needs(ui);
 
   CLI::App* const serve =
       app.add_subcommand("serve", "Serve device models on pseudo-terminals, in real time");

@@ -23,6 +23,8 @@ struct Options {
   std::vector<std::string> signals;
   std::optional<std::string> trace_period;
   std::optional<std::string> report;
+  bool ui = false;
+  std::string listen = "127.0.0.1";
 
   std::optional<std::string> pty;
 

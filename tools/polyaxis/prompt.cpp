@@ -65,8 +65,9 @@ bool input_waits(int timeout_ms) {
 
 class Prompt {
  public:
-  Prompt(const Machine& machine, const Interpreter& interpreter, Run& run)
-      : machine_(machine), interpreter_(interpreter), run_(run) {
+  Prompt(const Machine& machine, const Interpreter& interpreter, Run& run,
+         const std::function<bool()>& take_stop)
+      : machine_(machine), interpreter_(interpreter), run_(run), take_stop_(take_stop) {
     // With its results piped away, the editor still needs the terminal.
     editor_.reset(el_init("polyaxis", stdin, isatty(STDOUT_FILENO) != 0 ? stdout : stderr, stderr));
     EditLine* const editor = editor_.get();
@@ -115,6 +116,9 @@ class Prompt {
     if (Interruption::happened()) {
       return std::nullopt;
     }
+    if (take_stop_()) {
+      drop_typed_ahead();
+    }
     if (!typed_ahead_.empty()) {
       std::string line = std::move(typed_ahead_.front());
       typed_ahead_.pop_front();
@@ -123,6 +127,7 @@ class Prompt {
     el_push(editor_.get(), std::exchange(partial_line_, "").c_str());
     int length = 0;
     const char* const line = el_gets(editor_.get(), &length);
+    take_stop_();  // One that came while this was typed is no reason to stop it.
     if (failure_) {
       std::rethrow_exception(failure_);
     }
@@ -183,6 +188,9 @@ class Prompt {
     pa_line_status status = interpreter_.begin(line);
     for (size_t ticks = 1; status.state == PA_LINE_RUNNING && !Interruption::happened(); ++ticks) {
       run_.tick();
+      if (take_stop_() && interpreter_.overtake("stop all")) {
+        drop_typed_ahead();
+      }
       status = interpreter_.progress();
       run_.collect_faults();
       if (status.state == PA_LINE_RUNNING && *status.text != '\0') {
@@ -227,6 +235,7 @@ class Prompt {
   const Machine& machine_;
   const Interpreter& interpreter_;
   Run& run_;
+  const std::function<bool()>& take_stop_;
   std::string history_path_ = history_path();
   std::unique_ptr<History, void (*)(History*)> history_{history_init(), history_end};
   std::unique_ptr<EditLine, void (*)(EditLine*)> editor_{nullptr, el_end};
@@ -238,10 +247,11 @@ class Prompt {
 
 }  // namespace
 
-void run_prompt(const Machine& machine, const Interpreter& interpreter, Run& run) {
+void run_prompt(const Machine& machine, const Interpreter& interpreter, Run& run,
+                const std::function<bool()>& take_stop) {
   static_cast<void>(
       std::setlocale(LC_CTYPE, ""));  // NOLINT(concurrency-mt-unsafe): the cycle has no text
-  Prompt(machine, interpreter, run).run();
+  Prompt(machine, interpreter, run, take_stop).run();
 }
 
 }  // namespace polyaxis::cli

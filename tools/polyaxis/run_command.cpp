@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "core/host/bad_input.hpp"
+#include "tools/console/console.hpp"
 #include "tools/polyaxis/interruption.hpp"
 #include "tools/polyaxis/loading.hpp"
 #include "tools/polyaxis/progress.hpp"
@@ -38,7 +39,7 @@ void refuse_overwriting(const Options& options) {
 }
 
 // Returns whether all went well up to the shutdown.
-bool serve(LoadedMachine& loaded, Run& run) {
+bool serve(LoadedMachine& loaded, Run& run, const std::function<bool()>& take_stop) {
   const std::optional<Script>& script = loaded.script();
   Progress progress(loaded.machine(), script ? script->line_count() : 0);
   const auto goes_on = [&](size_t line) {
@@ -48,10 +49,10 @@ bool serve(LoadedMachine& loaded, Run& run) {
     return !Interruption::happened();
   };
   if (script) {
-    return script->run(run, std::cout, goes_on);
+    return script->run(run, std::cout, [&](size_t line) { return goes_on(line) && !take_stop(); });
   }
   if (isatty(STDIN_FILENO) != 0) {
-    run_prompt(loaded.machine(), loaded.interpreter(), run);
+    run_prompt(loaded.machine(), loaded.interpreter(), run, take_stop);
     return true;
   }
   spdlog::info(
@@ -86,6 +87,7 @@ ExitStatus run_machine(const Options& options) {
   }
   refuse_overwriting(options);
   const Interruption interruption(machine);
+  const auto web = options.ui ? std::make_unique<console::Console>(loaded, options) : nullptr;
   loaded.open_ports();
   Tracing tracing(options, loaded);
   const std::unique_ptr<Report> report =
@@ -97,10 +99,13 @@ ExitStatus run_machine(const Options& options) {
     run.record(report->signals(), 1, *report);
   }
   if (!options.fast) {
-    run.start(loaded.boards().pace(machine));
+    run.start(loaded.boards().pace(machine), web ? &web->guest() : nullptr);
+  }
+  if (web) {
+    web->announce();
   }
 
-  bool succeeded = serve(loaded, run);
+  bool succeeded = serve(loaded, run, [&web] { return web && web->take_stop(); });
   const bool ended_well = run.finish();
   // A script answers for the faults during its lines, and may have forgiven them.
   succeeded = succeeded && (loaded.script() ? ended_well : !has_fault(machine));

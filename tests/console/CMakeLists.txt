@@ -1,0 +1,6 @@
+# Debian's Python, since that is the one that has Debian's Selenium.
+foreach(name api guards browser)
+  add_test(NAME console/${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
+  set_tests_properties(console/${name} PROPERTIES ENVIRONMENT POLYAXIS=$<TARGET_FILE:polyaxis>)
+endforeach()
+set_tests_properties(console/browser PROPERTIES LABELS browser RUN_SERIAL ON)

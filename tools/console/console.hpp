@@ -1,0 +1,32 @@
+// The web console: a page, and a JSON API beneath it.
+#pragma once
+
+#include <memory>
+
+#include "tools/polyaxis/loading.hpp"
+
+namespace polyaxis::console {
+
+class Api;
+class Server;
+
+class Console {
+ public:
+  // Before the first cycle; it outlives the last. Throws BadInput if it cannot listen.
+  Console(cli::LoadedMachine& loaded, const cli::Options& options);
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console();
+
+  // Prints the URL.
+  void announce() const;
+  [[nodiscard]] CycleGuest& guest();
+  // Whether everything has been stopped from here since the last call.
+  bool take_stop();
+
+ private:
+  std::unique_ptr<Api> api_;
+  std::unique_ptr<Server> server_;
+};
+
+}  // namespace polyaxis::console

@@ -1,0 +1,26 @@
+// Why a request is not carried out.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace polyaxis::console {
+
+enum class Status {
+  ok = 200,
+  malformed = 400,
+  no_token = 401,
+  foreign = 403,
+  unknown = 404,
+  wrong_method = 405,
+  too_large = 413,
+  too_many = 429,
+  unavailable = 503,
+};
+
+struct Rejection : std::runtime_error {
+  Rejection(Status code, const std::string& reason) : std::runtime_error(reason), status(code) {}
+  Status status;
+};
+
+}  // namespace polyaxis::console
