@@ -61,6 +61,14 @@ ServoMotor::ServoMotor(SetupContext& context, const Scope& scope, const AxisTabl
   }
   brushed_ = axis.is_brushed();
   shaft.inertia_kg_m2 = motor.number(schema::kInertia);
+  const double resonance_rad_s =
+      table.given(kResonance) ? kRadiansPerTurn * table.number(kResonance) : 0;
+  if (resonance_rad_s > 0) {
+    shaft.split(table.number(kLoadShare), resonance_rad_s, table.number(kResonanceDamping));
+  } else if (table.given(kLoadShare) || table.given(kResonanceDamping)) {
+    context.source.complain(scope.path, kResonance.key,
+                            "is missing; load_share and resonance_damping describe one");
+  }
   pole_pairs_ = brushed_ ? 0 : motor.number(schema::kPolePairs);
   const std::string_view order =
       internal::choice_name(schema::kOrders, static_cast<uint32_t>(table.integer(kTruePhaseOrder)));
@@ -86,8 +94,8 @@ ServoMotor::ServoMotor(SetupContext& context, const Scope& scope, const AxisTabl
 
   const double braking_s =
       1.5 * shaft.inertia_kg_m2 * cold_resistance_ohm_ / (nm_per_amp_ * nm_per_amp_);
-  steps_ = steps_in(context.period_ns / 1e9,
-                    std::min(inductance_h_ / cold_resistance_ohm_ / 2, braking_s / 10));
+  steps_ = steps_in(context.period_ns / 1e9, std::min({inductance_h_ / cold_resistance_ohm_ / 2,
+                                                       braking_s / 10, 0.1 / resonance_rad_s}));
   step_s_ = context.period_ns / 1e9 / steps_;
 
   motor.publish(context.dictionary);
@@ -130,6 +138,11 @@ const pa_input_v1* ServoMotor::input(std::string_view name) const {
 }
 
 void ServoMotor::publish(Dictionary& names, const Scope& scope) {
+  static constexpr std::array<Computed<ServoMotor>, 1> kSignals{{
+      {{.key = "winding_current", .unit = "A", .help = "All of it, as the peak of a phase."},
+       [](const ServoMotor& motor) { return std::abs(motor.current_a_); }},
+  }};
+  names.add_all<ServoMotor>(scope, kSignals, *this);
   names.add_variable(
       scope,
       Signal{.key = "shorted", .writable = true, .help = "The motor's cable has a short."}.of(

@@ -139,6 +139,20 @@ inline constexpr Setting kTruePhaseOffset{.key = "phase_offset",
                                           .max = kRadiansPerTurn,
                                           .fallback = 0,
                                           .help = "The rotor's electrical angle at position 0."};
+inline constexpr Setting kResonance{
+    .key = "resonance",
+    .unit = "Hz",
+    .min = 0.1,
+    .max = 2e4,
+    .optional = true,
+    .help = "The load hangs on a spring, and rings against the motor at this frequency."};
+inline constexpr Setting kLoadShare{.key = "load_share",
+                                    .min = 0.01,
+                                    .max = 0.99,
+                                    .fallback = 0.5,
+                                    .help = "Of the inertia: the part that is beyond that spring."};
+inline constexpr Setting kResonanceDamping{
+    .key = "resonance_damping", .min = 0, .max = 1, .fallback = 0.03, .help = "Its damping ratio."};
 inline constexpr Setting kCurrentBits{
     .key = "current_bits",
     .type = Type::integer,
@@ -194,8 +208,9 @@ inline constexpr Setting kFaultLine{.key = "fault_line",
                                         "The input that the amplifier raises while its supply is "
                                         "under 10 V, too low for its gates."};
 inline constexpr auto kServo =
-    declare(kTruePhaseOffset, kCurrentBits, kCurrentNoise, kRatedRise, kThermalTime,
-            kTruePhaseOrder, kTrueHallOrder, kTrueHallInverted, kTrueHallOffset, kFaultLine);
+    declare(kTruePhaseOffset, kResonance, kLoadShare, kResonanceDamping, kCurrentBits,
+            kCurrentNoise, kRatedRise, kThermalTime, kTruePhaseOrder, kTrueHallOrder,
+            kTrueHallInverted, kTrueHallOffset, kFaultLine);
 
 // [sim.NAME], for a stepper. The driver's keys default to those of [axis.NAME.pulse].
 inline constexpr Setting kHoldingTorque{.key = "holding_torque",

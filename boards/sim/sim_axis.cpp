@@ -74,8 +74,8 @@ void SimAxis::publish(Dictionary& names) {
   static constexpr std::array<Computed<SimAxis>, 2> kSignals{{
       {{.key = "position", .unit = "unit", .help = "True, of the load."},
        [](const SimAxis& axis) { return axis.shaft_.load_rad * axis.units_per_rad_; }},
-      {{.key = "velocity", .unit = "unit/s", .help = "True."},
-       [](const SimAxis& axis) { return axis.shaft_.speed_rad_s * axis.units_per_rad_; }},
+      {{.key = "velocity", .unit = "unit/s", .help = "True, of the load."},
+       [](const SimAxis& axis) { return axis.shaft_.load_speed_rad_s() * axis.units_per_rad_; }},
   }};
   table_.publish(names, this);
   names.add_all<SimAxis>(scope_, kSignals, *this);
