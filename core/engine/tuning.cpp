@@ -80,6 +80,7 @@ Refusal Tuning::may_begin() const {
 void Tuning::begin() {
   verdict_ = kTuningStopped;
   was_on_ = !axis_.off();
+  start_ = axis_.motor_position_;
   stop_flags_ = stopping_cycles_ = 0;
   tuner_.call<&pa_tuner_v1::start>();
   axis_.target_.reset();
@@ -109,8 +110,11 @@ void Tuning::step() {
   const pa_tuner_input now = input();
   pa_tuner_output next{};
   tuner_.call<&pa_tuner_v1::step>(&now, &next);
+  const Demand holding{.error_turns = to_float_turns(distance(axis_.motor_position_, start_))};
   if (const Trouble* const trouble =
-          servo.push(axis_.motor_position_, next.torque_nm, next.direct_current_a)) {
+          was_on_ && next.regulated != 0
+              ? servo.regulate(holding, axis_.motor_position_, axis_.velocity_turns_s_)
+              : servo.push(axis_.motor_position_, next.torque_nm, next.direct_current_a)) {
     axis_.trip(*trouble);
   } else if (next.ended != 0) {
     end(next.failure);
@@ -144,7 +148,8 @@ pa_tuner_input Tuning::input() const {
       .room_above = rules.max ? to_float_turns(distance(axis_.position_, *rules.max)) : kNoLimit,
       .last_current_a = servo.current_a(),
       .last_torque_nm = servo.torque_nm(),
-      .flags = stop_flags_ | (axis_.brake_.moving() ? uint32_t{PA_TUNER_BRAKE_MOVES} : 0U)};
+      .flags = stop_flags_ | (was_on_ ? uint32_t{PA_TUNER_WAS_ON} : 0U) |
+               (axis_.brake_.moving() ? uint32_t{PA_TUNER_BRAKE_MOVES} : 0U)};
   for (size_t phase = 0; phase < 3; ++phase) {
     now.phase_current_a[phase] = servo.phase_current_a(phase);
     now.phase_voltage_v[phase] = (servo.duty(phase) - 0.5F) * servo.bus_voltage_v();
@@ -167,10 +172,11 @@ void Tuning::end(const Reason& failure) {
     return axis_.switch_off(has_failed && *axis_.settings_->dynamic_braking > 0);
   }
   axis_.mode_ = axis_.closed_mode_ = Axis::Mode::on;
-  axis_.settled_ = false;
-  axis_.waited_cycles_ = axis_.in_position_cycles_ = 0;
   axis_.servo_->hand_over();
-  axis_.catch_at_speed(Braking::hard);
+  // One that is at rest is held where it stands, as after an enable.
+  if (has_failed) {
+    axis_.catch_at_speed(Braking::hard);
+  }
 }
 
 }  // namespace polyaxis

@@ -50,6 +50,7 @@ class Tuning {
   const pa_tuner_result* result_ = nullptr;
   Verdict verdict_;
   bool was_on_ = false;
+  Position start_ = 0;
   uint32_t stop_flags_ = 0;
   uint32_t stopping_cycles_ = 0;
 };

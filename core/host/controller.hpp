@@ -17,8 +17,8 @@ class Controller {
   // Throws BadInput. The catalog and the boards outlive the controller.
   Controller(std::string_view text, const std::string& origin,
              const std::vector<std::string>& overrides, const PluginCatalog& catalog,
-             std::span<Board* const> boards)
-      : file_(text, origin, overrides, catalog), machine_(arena_, transcript_, boards) {
+             std::span<Board* const> boards, bool tunes_all = false)
+      : file_(text, origin, overrides, catalog, tunes_all), machine_(arena_, transcript_, boards) {
     file_.conclude();
   }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "core/engine/tuning.hpp"
 #include "core/host/bad_input.hpp"
 #include "core/host/setting_value.hpp"
 #include "polyaxis/internal/text.hpp"
@@ -36,7 +37,23 @@ bool is_name(std::string_view name) {
          name[0] != '-' && std::all_of(name.begin(), name.end(), allowed);
 }
 
-const char* default_plugin(uint32_t kind) {
+void add_tuning_tables(Node& root) {
+  const auto axes = root.children.find("axis");
+  if (axes == root.children.end()) {
+    return;
+  }
+  for (auto& [name, axis] : axes->second.children) {
+    if (axis.children.contains("commutation")) {
+      axis.children.try_emplace(Tuning::kTable,
+                                Node{.key_place = axis.key_place, .value_place = axis.value_place});
+    }
+  }
+}
+
+const char* default_plugin(uint32_t kind, std::string_view path) {
+  if (kind == PA_KIND_PROCEDURE) {
+    return path.ends_with(std::string(".") + Tuning::kTable) ? "chirp" : nullptr;
+  }
   if (kind == PA_KIND_TRAJECTORY) {
     return "trapezoid";
   }
@@ -46,7 +63,8 @@ const char* default_plugin(uint32_t kind) {
 }  // namespace
 
 MachineFile::MachineFile(std::string_view text, std::string origin,
-                         const std::vector<std::string>& overrides, const PluginCatalog& catalog)
+                         const std::vector<std::string>& overrides, const PluginCatalog& catalog,
+                         bool tunes_all)
     : origin_(std::move(origin)), catalog_(catalog), root_(parse_document(text, origin_)) {
   if (root_.children.empty()) {
     throw BadInput(located(
@@ -56,6 +74,10 @@ MachineFile::MachineFile(std::string_view text, std::string origin,
     override_key(root_, assignment);
   }
   read_format();
+  add_tunings = Tuning::add_all;
+  if (tunes_all) {
+    add_tuning_tables(root_);
+  }
 }
 
 void MachineFile::read_format() {
@@ -150,7 +172,7 @@ void MachineFile::read(const char* path, std::span<const pa_setting> settings,
 const pa_plugin_v1* MachineFile::plugin(const char* path, uint32_t kind, const char* fallback) {
   const size_t problems_before = problem_count_;
   const pa_setting setting = Setting{.key = "plugin", .type = Type::text}.declaration();
-  const char* const name = fallback != nullptr ? fallback : default_plugin(kind);
+  const char* const name = fallback != nullptr ? fallback : default_plugin(kind, path);
   pa_value value{kNotANumber, kNotANumber, name, 1};
   read(path, {&setting, 1}, "", {&value, 1});
   const pa_plugin_v1* found = nullptr;

@@ -19,9 +19,9 @@ class MachineFile final : public MachineSource {
   static constexpr size_t kMaxBytes = size_t{4} << 20U;
 
   // `text` is decoded; `overrides` are as for --set. Throws BadInput if it is not TOML, or if its
-  // format is a newer one.
+  // format is a newer one. With `tunes_all`, a servo with no tuning table has an empty one.
   MachineFile(std::string_view text, std::string origin, const std::vector<std::string>& overrides,
-              const PluginCatalog& catalog);
+              const PluginCatalog& catalog, bool tunes_all = false);
 
   // After set-up: logs the warnings, and throws BadInput with all problems in the file's order.
   void conclude();

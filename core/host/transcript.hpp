@@ -19,7 +19,7 @@ class Transcript final : public MachineSource {
   // By path, key and index, as StaticFact has them.
   using Answers = std::map<std::tuple<std::string, std::string, size_t>, Answer>;
 
-  explicit Transcript(MachineSource& source) : source_(source) {}
+  explicit Transcript(MachineSource& source) : source_(source) { add_tunings = source.add_tunings; }
 
   [[nodiscard]] const Answers& answers() const { return answers_; }
 

@@ -42,7 +42,7 @@ Words words_after(const std::vector<std::string>& before, std::string_view typed
     for (const AxisTables& axis : machine.axes()) {
       words.insert(axis.scope.name + std::string(assigns ? "=" : " "));
     }
-    add_choices(assigns ? (verb_is("start") ? "home" : "") : "all", words);
+    add_choices(assigns ? (verb_is("start") ? "home" : "") : (verb_is("tune") ? "" : "all"), words);
   } else if (before.size() == 1 || verb_is("record")) {
     add_names(machine.dictionary(), typed, verb_is("set"), words);
   } else if (const Entry* const entry = machine.dictionary().find(before[1]);

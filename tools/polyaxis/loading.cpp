@@ -51,7 +51,9 @@ LoadedMachine::LoadedMachine(const Options& options, bool may_save)
     : catalog_(load_plugins(options)),
       controller_(read_text_file(options.machine, "a machine file", MachineFile::kMaxBytes),
                   origin_of(options.machine), options.overrides, catalog_,
-                  prepare_boards(options, may_save)),
+                  prepare_boards(options, may_save),
+                  // A static build holds only what its file asks for.
+                  options.output.empty()),
       interpreter_(machine(), catalog_),
       title_(machine().name() != nullptr
                  ? machine().name()

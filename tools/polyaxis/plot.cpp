@@ -29,11 +29,23 @@ class Scale {
     }
   }
 
+  static Scale logarithmic(double low, double high, double from_px, double to_px) {
+    Scale scale(low, high, from_px, to_px);
+    scale.is_logarithmic_ = true;
+    return scale;
+  }
+
   [[nodiscard]] double pixel(double value) const {
+    if (is_logarithmic_) {
+      return from_px_ + std::log(value / low_) / std::log(high_ / low_) * (to_px_ - from_px_);
+    }
     return from_px_ + (value - low_) / (high_ - low_) * (to_px_ - from_px_);
   }
 
   [[nodiscard]] std::vector<double> ticks() const {
+    if (is_logarithmic_) {
+      return logarithmic_ticks();
+    }
     std::vector<double> ticks;
     for (auto count = static_cast<int64_t>(std::ceil(low_ / step_));
          static_cast<double>(count) * step_ <= high_; ++count) {
@@ -43,16 +55,33 @@ class Scale {
   }
 
   [[nodiscard]] std::string label(double tick) const {
+    if (is_logarithmic_) {
+      return fmt::format("{:g}", tick);
+    }
     return fmt::format("{:.{}f}", tick,
                        std::max(0, -static_cast<int>(std::floor(std::log10(step_) + 1e-9))));
   }
 
  private:
+  [[nodiscard]] std::vector<double> logarithmic_ticks() const {
+    std::vector<double> ticks;
+    for (auto power = static_cast<int>(std::floor(std::log10(low_))); power <= std::log10(high_);
+         ++power) {
+      for (const double factor : {1, 2, 5}) {
+        if (const double tick = factor * std::pow(10, power); tick >= low_ && tick <= high_) {
+          ticks.push_back(tick);
+        }
+      }
+    }
+    return ticks;
+  }
+
   double low_;
   double high_;
   double from_px_;
   double to_px_;
   double step_ = 1;
+  bool is_logarithmic_ = false;
 };
 
 Scale value_scale(const Plot& plot) {
@@ -86,10 +115,11 @@ std::string frame(const Plot& plot, const Scale& time, const Scale& value) {
   }
   return svg +
          fmt::format(
-             R"svg(<text x="{}" y="{}" text-anchor="middle">time (s)</text>)svg"
+             R"svg(<text x="{}" y="{}" text-anchor="middle">{}</text>)svg"
              R"svg(<text transform="translate(13 {}) rotate(-90)" text-anchor="middle">{} ({})</text>)svg",
-             (kLeft + kRight) / 2, kHeight - 6, (kTop + kBottom) / 2, html_text(plot.quantity),
-             html_text(plot.unit));
+             (kLeft + kRight) / 2, kHeight - 6,
+             plot.against_frequency ? "frequency (Hz)" : "time (s)", (kTop + kBottom) / 2,
+             html_text(plot.quantity), html_text(plot.unit));
 }
 
 std::string line_of(const Curve& curve, const Scale& time, const Scale& value) {
@@ -109,7 +139,11 @@ std::string line_of(const Curve& curve, const Scale& time, const Scale& value) {
 }  // namespace
 
 std::string to_html(const Plot& plot) {
-  const Scale time(0, std::max(plot.duration_s, 1e-3), kLeft, kRight);
+  const Scale time =
+      plot.against_frequency
+          ? Scale::logarithmic(plot.curves.front().points.front().time_s,
+                               plot.curves.front().points.back().time_s, kLeft, kRight)
+          : Scale(0, std::max(plot.duration_s, 1e-3), kLeft, kRight);
   const Scale value = value_scale(plot);
   std::string legend;
   std::string svg = frame(plot, time, value);
@@ -127,9 +161,10 @@ std::string to_html(const Plot& plot) {
   }
   return fmt::format(
       R"(<figure><figcaption><b>{0}</b>{1}</figcaption><svg viewBox="0 0 {2} {3}" role="img" )"
-      R"(aria-label="{0} against time">{4}</svg></figure>)"
+      R"(aria-label="{0} against {5}">{4}</svg></figure>)"
       "\n",
-      html_text(plot.quantity), legend, kWidth, kHeight, svg);
+      html_text(plot.quantity), legend, kWidth, kHeight, svg,
+      plot.against_frequency ? "frequency" : "time");
 }
 
 std::string html_text(std::string_view text) {

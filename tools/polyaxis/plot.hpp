@@ -1,4 +1,4 @@
-// Plots against time, as inline SVG: a page of them needs no script and no network.
+// Plots against time or frequency, as inline SVG: a page of them needs no script and no network.
 #pragma once
 
 #include <string>
@@ -11,7 +11,7 @@ namespace polyaxis::cli {
 
 struct Curve {
   std::string label;
-  std::string style;  // A class of kPlotStyles: wanted, measured or true.
+  std::string style;  // A class of kPlotStyles: wanted, measured, true or before.
   std::vector<Point> points;
 };
 
@@ -26,6 +26,8 @@ struct Plot {
   std::vector<Curve> curves;
   std::vector<Mark> marks;
   double duration_s = 0;
+  bool against_frequency =
+      false;  // Its points have hertz in place of time, on a logarithmic scale.
 };
 
 inline constexpr std::string_view kPlotStyles = R"(
@@ -33,7 +35,7 @@ figure{margin:0}figcaption{display:flex;flex-wrap:wrap;gap:0 1em;font-size:.85em
 figcaption b{margin-right:auto}figcaption span::before{content:"\2014\a0";font-weight:900;color:var(--ink)}
 svg{width:100%;height:auto;font-size:12px}svg text{fill:currentColor}
 .grid{stroke:#8884}.curve{fill:none;stroke:var(--ink);stroke-width:1.1;stroke-linejoin:round}
-.wanted{--ink:#e69f00}.curve.wanted{stroke-width:3}.measured{--ink:#0a7acc}.true{--ink:#009e73}
+.wanted{--ink:#e69f00}.curve.wanted{stroke-width:3}.measured{--ink:#0a7acc}.true{--ink:#009e73}.before{--ink:#cc79a7}
 .mark{stroke:#d62728;stroke-dasharray:5 3}svg text.fault,.fault{fill:#d62728;color:#d62728}
 )";
 

@@ -8,6 +8,7 @@
 #include "core/host/bad_input.hpp"
 #include "tools/polyaxis/loading.hpp"
 #include "tools/polyaxis/summary.hpp"
+#include "tools/polyaxis/tuning_view.hpp"
 
 namespace polyaxis::cli {
 namespace {
@@ -87,6 +88,7 @@ void Report::write(const std::string& title, const std::vector<FaultRecord>& fau
       summary_table(), fault_list(faults)));
   for (const AxisTables& axis : machine_.axes()) {
     file_.write(axis_section(axis, faults));
+    file_.write(tuning_section(axis));
   }
   file_.write("</body></html>\n");
   file_.close();
@@ -148,6 +150,24 @@ std::string Report::axis_section(const AxisTables& axis,
     html += to_html(plot);
   }
   return html + "</div>\n";
+}
+
+std::string Report::tuning_section(const AxisTables& axis) const {
+  std::string figures;
+  for (const Plot& plot : tuning_plots(machine_, axis.scope.axis)) {
+    figures += to_html(plot);
+  }
+  if (figures.empty()) {
+    return "";
+  }
+  return fmt::format(
+      "<h2>Tuning of {}</h2><p>The plant is the motor's acceleration for its torque, with 0 dB at "
+      "1 rad/s²/Nm. The loops are worked out from it: before, with the settings that were in use; "
+      "after, with these.</p>\n"
+      R"(<pre class="wide">{}</pre><div class="plots">)"
+      "\n{}</div>\n",
+      html_text(axis.scope.name), html_text(machine_.tuning(axis.scope.axis)->result().text),
+      figures);
 }
 
 }  // namespace polyaxis::cli

@@ -40,6 +40,7 @@ class Report final : public Sink {
   [[nodiscard]] std::string fault_list(const std::vector<FaultRecord>& faults) const;
   [[nodiscard]] std::string axis_section(const AxisTables& axis,
                                          const std::vector<FaultRecord>& faults) const;
+  [[nodiscard]] std::string tuning_section(const AxisTables& axis) const;
 
   OutputFile file_;
   const Machine& machine_;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <fstream>
 
+#include "core/engine/tuning.hpp"
 #include "core/host/bad_input.hpp"
 
 namespace polyaxis::cli {
@@ -125,9 +126,14 @@ std::string StaticBuild::machine_source(size_t memory_bytes) const {
                              ? "nullptr"
                              : "polyaxis_entry_" + library_of_.at(answer.plugin)->name);
   }
+  const bool tunes = std::any_of(answers_.begin(), answers_.end(), [](const auto& answer) {
+    const auto& [path, key, index] = answer.first;
+    return key == StaticFact::kPlugin && answer.second.plugin->kind == PA_KIND_PROCEDURE &&
+           path.ends_with(fmt::format(".{}", Tuning::kTable));
+  });
   return fmt::format(R"(// {}. Change the machine file, not this.
 #include "core/engine/static_machine.hpp"
-#include "polyaxis/maths.hpp"
+{}#include "polyaxis/maths.hpp"
 
 {}
 namespace polyaxis {{
@@ -140,11 +146,12 @@ std::byte memory[{}];
 
 }}  // namespace
 
-constinit const StaticMachine kStaticMachine{{kFacts, memory}};
+constinit const StaticMachine kStaticMachine{{kFacts, memory{}}};
 
 }}  // namespace polyaxis
 )",
-                     kMark, entries, facts, memory_bytes);
+                     kMark, tunes ? "#include \"core/engine/tuning.hpp\"\n" : "", entries, facts,
+                     memory_bytes, tunes ? ", Tuning::add_all" : "");
 }
 
 std::string StaticBuild::cmake_project(const fs::path& polyaxis_sources,

@@ -44,6 +44,7 @@ pa_line_status Interpreter::begin(std::string_view line) {
   }
   const uint32_t verb = statement_.command.verb;
   listing_.reset();
+  unprinted_ = {};
   if (verb == PA_VERB_HISTORY || verb == PA_VERB_PLAY || statement_.lists_changes) {
     listing_.emplace(machine_, verb);
     return submit(listing_->question());
@@ -62,6 +63,9 @@ pa_line_status Interpreter::submit(const pa_command& command) {
 
 pa_line_status Interpreter::progress() {
   text_[0] = '\0';
+  if (!unprinted_.empty()) {
+    return print_line();
+  }
   for (pa_reply reply{}; machine_.collect(reply);) {
     if (reply.ticket != ticket_) {
       continue;
@@ -91,6 +95,10 @@ pa_line_status Interpreter::conclude(const pa_reply& reply) {
   TextWriter out(text_);
   const pa_entry_info& entry = statement_.entry;
   const std::optional<Expectation>& expectation = statement_.expectation;
+  if (entry.text != nullptr && !expectation && std::string_view(entry.text).ends_with('\n')) {
+    unprinted_ = entry.text;
+    return print_line();
+  }
   if (statement_.command.verb != PA_VERB_GET ||
       (expectation && is_met(entry, *expectation, reply.value))) {
     return status(PA_LINE_DONE);
@@ -108,6 +116,13 @@ pa_line_status Interpreter::conclude(const pa_reply& reply) {
     out << " within " << *expectation->tolerance;
   }
   return status(PA_LINE_FAILED);
+}
+
+pa_line_status Interpreter::print_line() {
+  const std::string_view line = internal::first(unprinted_, unprinted_.find('\n'));
+  unprinted_ = internal::after(unprinted_, line.size() + 1);
+  TextWriter(text_) << line;
+  return status(unprinted_.empty() ? PA_LINE_DONE : PA_LINE_RUNNING);
 }
 
 pa_line_status Interpreter::status(uint32_t state) const {

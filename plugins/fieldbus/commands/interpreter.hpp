@@ -28,12 +28,14 @@ class Interpreter {
  private:
   pa_line_status submit(const pa_command& command);
   pa_line_status conclude(const pa_reply& reply);
+  pa_line_status print_line();
   [[nodiscard]] pa_line_status status(uint32_t state) const;
 
   MachineChannel machine_;
   std::span<pa_operand> room_;
   Statement statement_;
   std::optional<Listing> listing_;
+  std::string_view unprinted_;  // Of a text with several lines.
   uint32_t ticket_ = PA_NONE;
   std::array<char, kLongestText> text_{};
 };

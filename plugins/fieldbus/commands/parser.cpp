@@ -109,6 +109,9 @@ bool Parser::parse_verb(std::string_view verb) {
   if (same_word(verb, "point")) {
     return parse_point();
   }
+  if (same_word(verb, "tune")) {
+    return parse_tune();
+  }
   if (same_word(verb, "record")) {
     return parse_record();
   }
@@ -296,6 +299,19 @@ bool Parser::parse_record() {
     rest_ = after(rest_, rest_.find_first_not_of(kSeparators));
   } while (!rest_.empty());
   return true;
+}
+
+// One axis at a time, since each would shake the others.
+bool Parser::parse_tune() {
+  statement_.command = {PA_VERB_TUNE, 1, 0, room_.data()};
+  if (!add_axis(take_word())) {
+    return false;
+  }
+  machine_.describe_entry(axis_entry(room_[0].subject, "tuning.proposal"), statement_.entry);
+  if (!rest_.empty()) {
+    complain(rest_) << "is one word too many; set AXIS.tuning's keys first";
+  }
+  return rest_.empty();
 }
 
 bool Parser::parse_bare(uint32_t verb) {

@@ -11,7 +11,8 @@
 namespace polyaxis::commands {
 
 inline constexpr const char* kVerbs =
-    "enable|disable|reset|home|move|start|step|jog|velocity|torque|point|engage|disengage|stop|"
+    "enable|disable|reset|home|tune|move|start|step|jog|velocity|torque|point|engage|disengage|"
+    "stop|"
     "abort|"
     "wait|get|set|expect|"
     "changes|save|history|record|play|try";
@@ -26,7 +27,7 @@ struct Statement {
   pa_command command{};  // Its verb is 0 for an empty line.
   bool tried = false;
   bool lists_changes = false;
-  pa_entry_info entry{};  // For get, set and expect.
+  pa_entry_info entry{};  // For get, set and expect; for tune, the proposal.
   std::optional<Expectation> expectation;
 };
 
@@ -52,6 +53,7 @@ class Parser {
   bool parse_get();
   bool parse_point();
   bool parse_record();
+  bool parse_tune();
   bool parse_bare(uint32_t verb);
   bool parse_expect();
 

@@ -24,6 +24,7 @@ enum {
   PA_TUNER_BRAKE_MOVES = 1,  // The holding brake is opening or shutting.
   PA_TUNER_STOP = 2,         // Come to rest, and end.
   PA_TUNER_ABORT = 4,        // The same, as hard as the current allows.
+  PA_TUNER_WAS_ON = 8,       // The regulator was holding the axis, and gets it back afterwards.
 };
 
 typedef struct pa_tuner_input {
@@ -43,6 +44,7 @@ typedef struct pa_tuner_input {
 typedef struct pa_tuner_output {
   float torque_nm;
   float direct_current_a;  // Along the rotor's flux, where it makes no torque.
+  uint32_t regulated;      // Only if it was on: let the regulator hold it for this cycle instead.
   uint32_t ended;  // Without a failure the axis is at rest, and is held for as long as it is asked.
   pa_reason failure;
 } pa_tuner_output;
