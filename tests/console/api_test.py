@@ -105,8 +105,8 @@ class ApiTest(unittest.TestCase):
             file.write("enable x\ntry wait 1000 s\nmove x=100\n")
         served = Served(self, "--script", script)
         until(lambda: served.value("x.state") == "ready")
-        with served.connect(served.head("POST", "api/stop")):
-            self.assertEqual(served.process.wait(PATIENCE_S), 1)
+        served.post("stop")
+        self.assertEqual(served.process.wait(PATIENCE_S), 1)
         self.assertRegex(served.logged(), r"x: at 37\.\d+ mm \(truly 37\.")
 
     def test_a_stop_for_everything_drops_what_was_typed_ahead(self):

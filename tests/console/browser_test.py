@@ -87,7 +87,10 @@ class BrowserTest(unittest.TestCase):
         self.open()
         self.enable()
         self.hold_jog(15)  # Longer than one hold lasts.
+        self.browser.execute_script("performance.clearResourceTimings()")
         ActionChains(self.browser, 0).release().perform()
+        until(lambda: self.browser.execute_script(
+            "return performance.getEntriesByName(location + 'api/stop').length"), "the stop")
         rest = self.served.await_rest("x")
         self.assertLess(rest, 300)
         until(lambda: abs(float(self.text(X + " .position")) - rest) < 0.01, "the position")

@@ -21,7 +21,7 @@ class Api {
   // For any thread but the cycle's. Throws a Rejection.
   std::string answer(const Request& request);
 
-  [[nodiscard]] CycleGuest& guest() { return tap_; }
+  [[nodiscard]] CycleTap& tap() { return tap_; }
   bool take_stop() { return everything_was_stopped_.exchange(false); }
 
  private:

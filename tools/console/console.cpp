@@ -32,7 +32,7 @@ Console::Console(cli::LoadedMachine& loaded, const cli::Options& options)
       server_(std::make_unique<Server>(
           options.listen, [this](const Request& request) { return respond(*api_, request); })) {}
 
-Console::~Console() = default;
+Console::~Console() { api_->tap().close(); }
 
 void Console::announce() const {
   if (!server_->is_on_loopback()) {
@@ -44,7 +44,7 @@ void Console::announce() const {
   std::cout << server_->url() << std::endl;
 }
 
-CycleGuest& Console::guest() { return api_->guest(); }
+CycleGuest& Console::guest() { return api_->tap(); }
 
 bool Console::take_stop() { return api_->take_stop(); }
 

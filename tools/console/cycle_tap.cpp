@@ -10,7 +10,8 @@ namespace {
 
 constexpr auto kPatience = std::chrono::seconds(3);
 constexpr auto kGlance = std::chrono::microseconds(300);
-constexpr size_t kReadsPerCycle = 16;
+// One value is read for this much of the period.
+constexpr uint32_t kPeriodPerReadNs = 3000;
 constexpr size_t kSampleBacklog = 32'768;
 constexpr int64_t kLoadWindowNs = 500'000'000;
 
@@ -41,7 +42,7 @@ void CycleTap::stop(std::span<const uint32_t> axes, Braking braking) {
 void CycleTap::await_cycle() const {
   const Clock::time_point deadline = Clock::now() + kPatience;
   // The first to end may have begun already.
-  for (const uint64_t wanted = cycles_ + 2; cycles_ < wanted;) {
+  for (const uint64_t wanted = cycles_ + 2; cycles_ < wanted && !is_closed_;) {
     if (Clock::now() > deadline) {
       give_up_on_cycle();
     }
@@ -51,7 +52,7 @@ void CycleTap::await_cycle() const {
 
 CycleTap::Jog CycleTap::jog(uint32_t axis, double velocity) {
   Jog result{};
-  orders_.send([&, asked = Clock::now()] {
+  orders_.send(is_closed_, [&, asked = Clock::now()] {
     const pa_operand operand{velocity, axis};
     result.reply = channel_.execute({PA_VERB_JOG, 0, 1, &operand});
     if (result.reply.outcome == PA_OUTCOME_DONE) {
@@ -66,7 +67,7 @@ CycleTap::Jog CycleTap::jog(uint32_t axis, double velocity) {
 
 bool CycleTap::hold(uint32_t id) {
   bool held = false;
-  orders_.send([&, asked = Clock::now()] {
+  orders_.send(is_closed_, [&, asked = Clock::now()] {
     const auto found = std::ranges::find(jogs_, id, &HeldJog::id);
     held = id != 0 && found != jogs_.end();
     if (held) {
@@ -82,9 +83,10 @@ bool CycleTap::hold(uint32_t id) {
 
 std::vector<double> CycleTap::read(std::span<const Entry* const> entries) {
   std::vector<double> values(entries.size());
+  const size_t each_cycle = 1 + machine_.period_ns() / kPeriodPerReadNs;
   size_t next = 0;
-  readings_.send([&] {
-    for (const size_t end = std::min(next + kReadsPerCycle, values.size()); next < end; ++next) {
+  readings_.send(is_closed_, [&] {
+    for (const size_t end = std::min(next + each_cycle, values.size()); next < end; ++next) {
       values[next] = entries[next]->read();
     }
     return next == values.size();
@@ -93,7 +95,7 @@ std::vector<double> CycleTap::read(std::span<const Entry* const> entries) {
 }
 
 void CycleTap::select(uint32_t selection, std::span<const Entry* const> entries) {
-  orders_.send([&] {
+  orders_.send(is_closed_, [&] {
     selection_ = selection;
     selected_count_ = std::min(entries.size(), kMostSampled);
     std::copy_n(entries.begin(), selected_count_, selected_.begin());
@@ -101,7 +103,7 @@ void CycleTap::select(uint32_t selection, std::span<const Entry* const> entries)
   });
 }
 
-void CycleTap::Mailbox::send(const Errand& errand) {
+void CycleTap::Mailbox::send(const std::atomic<bool>& is_closed, const Errand& errand) {
   const Clock::time_point deadline = Clock::now() + kPatience;
   const std::unique_lock turn(turn_, deadline);
   if (!turn) {
@@ -111,7 +113,7 @@ void CycleTap::Mailbox::send(const Errand& errand) {
   errand_ = &errand;
   while (!is_done_) {
     // It lives on this stack, so we may leave only once we have it back.
-    if (Clock::now() > deadline && errand_.exchange(nullptr) != nullptr) {
+    if ((is_closed || Clock::now() > deadline) && errand_.exchange(nullptr) != nullptr) {
       give_up_on_cycle();
     }
     std::this_thread::sleep_for(kGlance);

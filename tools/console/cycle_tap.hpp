@@ -43,8 +43,10 @@ class CycleTap final : public CycleGuest {
 
   // It takes no lock and no place in a queue, so nothing can hold it up.
   void stop(std::span<const uint32_t> axes, Braking braking);
-  // Returns once a whole cycle has run.
+  // Returns once a whole cycle has run, or the last one has.
   void await_cycle() const;
+  // The last cycle has run, so nobody need wait for another.
+  void close() { is_closed_ = true; }
 
   // The cycle itself ends the jog, unless `hold` comes at least every kHoldTime.
   Jog jog(uint32_t axis, double velocity);
@@ -66,7 +68,7 @@ class CycleTap final : public CycleGuest {
   class Mailbox {
    public:
     // Returns once the cycle has done it.
-    void send(const Errand& errand);
+    void send(const std::atomic<bool>& is_closed, const Errand& errand);
     void serve();
 
    private:
@@ -97,6 +99,7 @@ class CycleTap final : public CycleGuest {
   Mailbox readings_;  // These may take many cycles, which a hold cannot wait for.
   Ring<Sample> samples_;
   std::atomic<uint64_t> cycles_ = 0;
+  std::atomic<bool> is_closed_ = false;
   std::atomic<double> mean_load_ = 0;
   std::atomic<double> peak_load_ = 0;
 

@@ -17,6 +17,7 @@ namespace polyaxis::console {
 namespace {
 
 constexpr int kTidyingIntervalMs = 100;
+constexpr auto kTimeForLastReplies = std::chrono::seconds(1);
 
 void switch_on(int socket, int level, int option) {
   const int on = 1;
@@ -58,6 +59,14 @@ Server::~Server() {
   acceptor_.request_stop();
   shutdown(socket_, SHUT_RDWR);
   acceptor_.join();
+  // A stop may have ended the run, and its reply is still owed.
+  const Guard::Time deadline = std::chrono::steady_clock::now() + kTimeForLastReplies;
+  for (const Connection& connection : connections_) {
+    shutdown(connection.socket, SHUT_RD);
+    while (!connection.has_ended && std::chrono::steady_clock::now() < deadline) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
   connections_.clear();
   close(socket_);
 }

@@ -73,11 +73,11 @@ class Tabs {
   }
 }
 
-/** @param {Status} status */
-function showLoad({ load, peak_load: peak, overruns }) {
-  const percent = (/** @type {number} */ share) => `${Math.round(100 * share)} %`;
+/** @param {Status} status @param {number} period */
+function showLoad({ load, peak_load: peak, overruns }, period) {
+  const longest = formatTime(Number((peak * period).toPrecision(2)));
   /** @type {HTMLMeterElement} */ (byId("load-meter")).value = load;
-  setText(byId("load-text"), `cycle load ${percent(load)}, peak ${percent(peak)}, ${overruns} overruns`);
+  setText(byId("load-text"), `cycle load ${Math.round(100 * load)} %, longest ${longest}, ${overruns} overruns`);
 }
 
 /**
@@ -127,7 +127,7 @@ async function main() {
     /** @type {Status} */
     const status = await get("status", { after: lastEvent });
     cards.forEach((card) => card.show(status.axes[card.name]));
-    showLoad(status);
+    showLoad(status, period);
     for (const event of status.events) {
       log(`${event.time.toFixed(4)} s: ${event.axis}: ${event.name}: ${event.explanation}`, event.severity);
       lastEvent = event.id;
