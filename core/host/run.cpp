@@ -43,16 +43,16 @@ void Run::record(std::span<const Entry* const> entries, uint32_t divider, Sink& 
   recordings_.push_back({&recorder, &sink, std::vector<double>(recorder.width())});
 }
 
-void Run::start(Pace pace, CycleGuest* guest) {
+void Run::start(Pace pace) {
   poll_board_ = pace.poll;
-  cycle_thread_ = std::jthread(
-      [&machine = machine_, guest, pace = std::move(pace)](const std::stop_token& stop) {
+  cycle_thread_ =
+      std::jthread([&machine = machine_, pace = std::move(pace)](const std::stop_token& stop) {
         while (!stop.stop_requested()) {
           if (const int64_t late_ns = pace.wait(); late_ns > 0) {
             machine.note_overrun(late_ns);
           }
           for (uint32_t count = 0; count < pace.cycles_per_beat; ++count) {
-            run_cycle(machine, guest);
+            run_cycle(machine, pace.guest);
           }
         }
       });

@@ -40,6 +40,7 @@ class Run {
     std::function<int64_t()> wait;
     uint32_t cycles_per_beat = 1;
     std::function<void()> poll = [] {};  // The board's work in the background.
+    CycleGuest* guest = nullptr;         // It outlives the run.
   };
 
   explicit Run(Machine& machine) : machine_(machine), channel_(machine.open_channel()) {}
@@ -50,8 +51,7 @@ class Run {
   // Before the first tick. The sink outlives the run.
   void record(std::span<const Entry* const> entries, uint32_t divider, Sink& sink);
   // Moves the cycle onto a thread of its own. Otherwise each tick runs one cycle.
-  // The guest outlives the run.
-  void start(Pace pace, CycleGuest* guest = nullptr);
+  void start(Pace pace);
 
   // Lets a little time pass, and does the background's work. Throws what a sink throws.
   void tick();

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import unittest.mock
 
 from served import PATIENCE_S, ROOT, Served, until
 
@@ -91,6 +92,15 @@ class ApiTest(unittest.TestCase):
         self.assertAlmostEqual(served.value("sim.x.position"), rest, delta=0.01)
         self.assertEqual(served.value("x.fault"), "none")
 
+    def test_a_stop_ends_a_tune(self):
+        served = Served(self)
+        tune = served.post("command", line="tune x")
+        until(lambda: served.value("sim.x.powered"))
+        served.post("stop")
+        self.assertIn("stopped before it was tuned", served.finish(tune)["error"])
+        self.assertFalse(served.value("sim.x.powered"))
+        self.assertEqual(served.get("tuning", axis="x"), {"result": None})
+
     def test_a_stop_ends_a_hold(self):
         served = Served(self)
         served.run("enable x")
@@ -113,7 +123,12 @@ class ApiTest(unittest.TestCase):
         keyboard, terminal = pty.openpty()
         self.addCleanup(os.close, keyboard)
         self.addCleanup(os.close, terminal)
-        os.environ["XDG_STATE_HOME"] = self.scratch("")
+        leaks = self.scratch("leaks")
+        with open(leaks, "w") as file:
+            file.write("leak:wcsdup\n")  # libedit never frees the names of added functions.
+        self.enterContext(unittest.mock.patch.dict(
+            os.environ, XDG_STATE_HOME=self.scratch(""), LSAN_OPTIONS=f"suppressions={leaks}:"
+            "print_suppressions=0"))
         served = Served(self, stdin=terminal)
         os.write(keyboard, b"try wait 1000 s\nenable x\n")
         until(lambda: "that waits" in served.logged())

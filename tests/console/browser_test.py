@@ -156,6 +156,7 @@ class BrowserTest(unittest.TestCase):
 
     def test_a_jog_stops_when_the_pointer_the_focus_the_connection_or_the_tab_goes(self):
         self.open()
+        self.button("Pause").click()  # Drawing is what this test would spend its time on.
         self.enable()
         self.type("Jog speed of x", "5")
         first_tab = self.browser.current_window_handle
@@ -218,6 +219,19 @@ class BrowserTest(unittest.TestCase):
         self.button("file: 400", row).click()
         until(lambda: self.text(".differs") == "")
         self.assertEqual(self.served.value("x.limits.velocity"), 400)
+        self.assert_no_console_error()
+
+    def test_a_servo_is_tuned_from_its_card(self):
+        self.open()
+        self.assertNotIn("Tune", self.text('.card[data-axis="z"]'))
+        self.assertEqual(self.served.get("tuning", axis="x"), {"result": None})
+        self.button("Tune", X).click()
+        self.button("Measure").click()
+        self.await_text(X + " .state", "tuning")
+        self.await_text(".toml", "[axis.x.regulator]")
+        self.assertEqual(self.text(".toml"), self.served.get("tuning", axis="x")["result"]["toml"])
+        for plot in range(1, 6):
+            self.assertGreater(self.painted_pixels(f".charts .plot:nth-child({plot})"), 100)
         self.assert_no_console_error()
 
     def test_the_diagram_has_the_paths_and_markup_stays_text(self):

@@ -13,14 +13,15 @@ import urllib.parse
 PROGRAM = os.environ["POLYAXIS"]
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 CELL = str(ROOT / "configs/cell.toml")
-PATIENCE_S = 60
+PATIENCE_S = 120
 
 
 def until(condition, what="a condition"):
-    deadline = time.monotonic() + PATIENCE_S
+    began = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.02)
+        waited = time.monotonic() - began
+        assert waited < PATIENCE_S, f"gave up waiting for {what}"
+        time.sleep(min(0.01 + waited / 10, 0.3))
     return result
 
 

@@ -33,6 +33,7 @@ Api::Api(cli::LoadedMachine& loaded, const cli::Options& options)
       tap_(loaded.machine()),
       desk_(loaded.machine(), loaded.catalog()),
       faults_(loaded.machine()),
+      tunings_(machine_),
       worker_([this](const std::stop_token& stop) { work_until(stop); }) {}
 
 std::string Api::answer(const Request& request) {
@@ -54,6 +55,7 @@ std::string Api::answer(const Request& request) {
       {"POST", "api/hold", "id", &Api::post_hold},
       {"POST", "api/scope", "signals|seconds|trigger|edge|level|before", &Api::post_scope},
       {"GET", "api/scope", "id|from", &Api::get_scope},
+      {"GET", "api/tuning", "axis", &Api::get_tuning},
   });
   for (const Route& route : kRoutes) {
     if (route.path == request.path && route.method == request.method) {
@@ -135,7 +137,8 @@ Json Api::get_values(const Arguments& arguments) {
     const std::string prefix = arguments.has("prefix") ? arguments.text("prefix") : "";
     std::ranges::copy_if(machine_.dictionary().entries(), std::back_inserter(entries),
                          [&prefix](const Entry* entry) {
-                           return std::string_view(entry->name).starts_with(prefix);
+                           return std::string_view(entry->name).starts_with(prefix) &&
+                                  !is_proposal(*entry);
                          });
   }
   const size_t asked_count = entries.size();
@@ -293,6 +296,10 @@ Json Api::get_scope(const Arguments& arguments) {
           {"columns", excerpt.columns}};
 }
 
+Json Api::get_tuning(const Arguments& arguments) {
+  return {{"result", Json::parse(tunings_.result_of(axis_named(arguments.text("axis"))))}};
+}
+
 std::optional<uint32_t> Api::find_axis(std::string_view name) const {
   for (const AxisTables& axis : machine_.axes()) {
     if (axis.scope.name == name) {
@@ -310,7 +317,8 @@ uint32_t Api::axis_named(const std::string& name) const {
 }
 
 const Entry* Api::entry_named(const std::string& name) const {
-  if (const Entry* const entry = machine_.dictionary().find(name)) {
+  if (const Entry* const entry = machine_.dictionary().find(name);
+      entry != nullptr && !is_proposal(*entry)) {
     return entry;
   }
   throw Rejection(Status::malformed, name + " is no setting or signal; api/machine lists them");

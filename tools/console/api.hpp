@@ -9,6 +9,7 @@
 #include "tools/console/cycle_tap.hpp"
 #include "tools/console/fault_log.hpp"
 #include "tools/console/scope.hpp"
+#include "tools/console/tuning_shelf.hpp"
 #include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::console {
@@ -22,6 +23,7 @@ class Api {
   std::string answer(const Request& request);
 
   [[nodiscard]] CycleTap& tap() { return tap_; }
+  [[nodiscard]] TuningShelf& tunings() { return tunings_; }
   bool take_stop() { return everything_was_stopped_.exchange(false); }
 
  private:
@@ -36,6 +38,7 @@ class Api {
   Json post_hold(const Arguments& arguments);
   Json post_scope(const Arguments& arguments);
   Json get_scope(const Arguments& arguments);
+  Json get_tuning(const Arguments& arguments);
 
   void stop(const std::vector<std::string>& names, Braking braking);
   bool stops_at_once(const std::string& line);
@@ -51,6 +54,7 @@ class Api {
   CycleTap tap_;
   CommandDesk desk_;
   FaultLog faults_;
+  TuningShelf tunings_;
   std::atomic<bool> everything_was_stopped_ = false;
 
   std::mutex arming_mutex_;  // So that the tap and the scope are set up in the same order.

@@ -44,7 +44,14 @@ void Console::announce() const {
   std::cout << server_->url() << std::endl;
 }
 
-CycleGuest& Console::guest() { return api_->tap(); }
+Run::Pace Console::join(Run::Pace pace) {
+  pace.guest = &api_->tap();
+  pace.poll = [this, poll_board = pace.poll] {
+    poll_board();
+    api_->tunings().restock();
+  };
+  return pace;
+}
 
 bool Console::take_stop() { return api_->take_stop(); }
 

@@ -20,7 +20,8 @@ class Console {
 
   // Prints the URL.
   void announce() const;
-  [[nodiscard]] CycleGuest& guest();
+  // The same pace, with the console's work in the cycle and in the background.
+  [[nodiscard]] Run::Pace join(Run::Pace pace);
   // Whether everything has been stopped from here since the last call.
   bool take_stop();
 

@@ -6,6 +6,7 @@
 
 #include "polyaxis/internal/values.hpp"
 #include "tools/console/scope.hpp"
+#include "tools/console/tuning_shelf.hpp"
 
 namespace polyaxis::console {
 namespace {
@@ -92,6 +93,9 @@ Json describe(cli::LoadedMachine& loaded, const cli::Options& options) {
   }
   const std::unique_ptr<cli::LoadedMachine> alone = load_file_alone(machine, options);
   for (const Entry* const entry : machine.dictionary().entries()) {
+    if (is_proposal(*entry)) {
+      continue;
+    }
     const Entry* const unchanged = entry->changed() ? nullptr : entry;
     json["entries"].push_back(describe_entry(
         *entry, alone ? alone->machine().dictionary().find(entry->name) : unchanged));

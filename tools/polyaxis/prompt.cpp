@@ -24,6 +24,7 @@ namespace {
 constexpr const char* kHelp =
     R"(enable AXES, disable AXES, reset AXES   AXES is a list of names, or all
 home AXES                               homes and waits
+tune x                                  measures a servo, and prints gains to paste
 move x=100 y=20                         moves in a straight line and waits
 start x=100, start home x               the same without waiting
 step x=-1                               moves by that many steps or counts

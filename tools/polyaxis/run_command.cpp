@@ -99,7 +99,8 @@ ExitStatus run_machine(const Options& options) {
     run.record(report->signals(), 1, *report);
   }
   if (!options.fast) {
-    run.start(loaded.boards().pace(machine), web ? &web->guest() : nullptr);
+    const Run::Pace pace = loaded.boards().pace(machine);
+    run.start(web ? web->join(pace) : pace);
   }
   if (web) {
     web->announce();

@@ -12,7 +12,7 @@ export class AxisCard {
   /**
    * @param {import("./machine.js").Machine} machine
    * @param {{name: string, unit: string}} axis
-   * @param {(() => void) | null} tune
+   * @param {(() => void) | undefined} tune
    */
   constructor(machine, { name, unit }, tune) {
     this.machine = machine;
@@ -57,7 +57,7 @@ export class AxisCard {
     }, className);
   }
 
-  /** @param {(() => void) | null} tune */
+  /** @param {(() => void) | undefined} tune */
   controls(tune) {
     const { name, unit } = this;
     const slowly = format(this.machine.number(`${name}.limits.velocity`) / 20, 3);

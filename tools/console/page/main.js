@@ -8,6 +8,7 @@ import { Machine } from "./machine.js";
 import { log, startPrompt } from "./prompt.js";
 import { Scope } from "./scope.js";
 import { Settings, Simulator } from "./settings.js";
+import { Tuning } from "./tuning.js";
 
 const REFRESH_INTERVAL_MS = 100;
 const RETRY_INTERVAL_MS = 1000;
@@ -99,6 +100,27 @@ async function keepUpToDate(refresh) {
   }
 }
 
+/**
+ * Returns what the Tune button does, for each axis that has one. It moves nothing yet.
+ * @param {Machine} machine @param {Tabs} tabs
+ */
+function addTuning(machine, tabs) {
+  const axes = machine.description.axes.map(({ name }) => name)
+    .filter((name) => machine.entries.has(`${name}.tuning.plugin`));
+  /** @type {Map<string, () => void>} */
+  const actions = new Map();
+  if (axes.length > 0) {
+    const tuning = new Tuning(machine, axes);
+    tabs.add("Tuning", tuning);
+    axes.forEach((axis) => actions.set(axis, () => {
+      tuning.choose(axis);
+      tabs.open(tuning);
+      byId("tabs").scrollIntoView({ block: "center" });
+    }));
+  }
+  return actions;
+}
+
 async function main() {
   const machine = await Machine.load();
   const { name, board, period, axes, verbs } = machine.description;
@@ -118,7 +140,8 @@ async function main() {
   if (machine.under("sim.").length > 0) {
     tabs.add("Simulator", new Simulator(machine));
   }
-  const cards = axes.map((axis) => new AxisCard(machine, axis, null));
+  const tuners = addTuning(machine, tabs);
+  const cards = axes.map((axis) => new AxisCard(machine, axis, tuners.get(axis.name)));
   byId("axes").append(...cards.map((card) => card.element));
 
   let lastEvent = 0;

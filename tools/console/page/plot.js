@@ -48,7 +48,7 @@ export class Plot {
       interactionModel: {},
       axes: {
         x: { axisLabelFormatter, axisLabelWidth: 80, pixelsPerLabel: 60, ...xAxis },
-        y: { axisLabelFormatter, axisLabelWidth: 58, pixelsPerLabel: 17 },
+        y: { axisLabelFormatter, axisLabelWidth: 58, pixelsPerLabel: 13 },
       },
       ...settings,
     };

@@ -77,6 +77,23 @@ interface Excerpt {
   columns: (number | null)[][];
 }
 
+interface TuningPlot {
+  title: string;
+  unit: string;
+  x: string;
+  x_unit: string;
+  logarithmic: boolean;
+  labels: string[];
+  rows: (number | null)[][];
+}
+
+interface TuningResult {
+  axis: string;
+  runs: number;
+  toml: string;
+  plots: TuningPlot[];
+}
+
 // The content of a tab. `refresh` is called again and again while it is in view.
 interface View {
   element: HTMLElement;
