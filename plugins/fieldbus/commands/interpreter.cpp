@@ -61,7 +61,7 @@ pa_line_status Interpreter::submit(const pa_command& command) {
   return status(PA_LINE_RUNNING);
 }
 
-pa_line_status Interpreter::progress() {
+[[gnu::noinline]] pa_line_status Interpreter::progress() {
   text_[0] = '\0';
   if (!unprinted_.empty()) {
     return print_line();
@@ -87,7 +87,8 @@ bool Interpreter::overtake(std::string_view line) {
          machine_.submit(parsed->command) != PA_NONE;
 }
 
-pa_line_status Interpreter::conclude(const pa_reply& reply) {
+// Cold, so that firmware has one small copy of all this text writing.
+[[gnu::cold]] pa_line_status Interpreter::conclude(const pa_reply& reply) {
   if (reply.outcome != PA_OUTCOME_DONE) {
     machine_.explain(reply.reason, reply.axis, text_);
     return status(PA_LINE_FAILED);
@@ -118,7 +119,7 @@ pa_line_status Interpreter::conclude(const pa_reply& reply) {
   return status(PA_LINE_FAILED);
 }
 
-pa_line_status Interpreter::print_line() {
+[[gnu::cold]] pa_line_status Interpreter::print_line() {
   const std::string_view line = internal::first(unprinted_, unprinted_.find('\n'));
   unprinted_ = internal::after(unprinted_, line.size() + 1);
   TextWriter(text_) << line;

@@ -302,7 +302,7 @@ bool Parser::parse_record() {
 }
 
 // One axis at a time, since each would shake the others.
-bool Parser::parse_tune() {
+[[gnu::cold]] bool Parser::parse_tune() {
   statement_.command = {PA_VERB_TUNE, 1, 0, room_.data()};
   if (!add_axis(take_word())) {
     return false;

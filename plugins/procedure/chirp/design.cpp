@@ -9,7 +9,7 @@ namespace polyaxis::tuning {
 namespace {
 
 // The position loop and the integral have their corners at one of these shares of the crossover.
-constexpr std::array kCornerShares{0.4, 0.32, 0.25, 0.2, 0.16, 0.125};
+constexpr auto kCornerShares = std::to_array({0.4, 0.32, 0.25, 0.2, 0.16, 0.125});
 // With a wider margin than this, those corners would use it up by themselves.
 constexpr double kWidestUsualMarginDeg = 55;
 
@@ -41,7 +41,7 @@ constexpr double kDampingDoubt = 0.5;
 
 }  // namespace
 
-double rounded_off(double value) {
+[[gnu::cold]] double rounded_off(double value) {
   int exponent = 0;
   while (std::abs(internal::times_power_of_ten(value, exponent)) >= 1000 && exponent > -30) {
     --exponent;
@@ -53,7 +53,7 @@ double rounded_off(double value) {
       static_cast<double>(rounded(internal::times_power_of_ten(value, exponent))), -exponent);
 }
 
-Controller present_controller(const Brief& brief) {
+[[gnu::cold]] Controller present_controller(const Brief& brief) {
   const Gains cascade =
       Gains::of_cascade(brief.or_zero(Key::position_gain), brief.or_zero(Key::velocity_gain),
                         brief.or_zero(Key::integral_gain));
@@ -69,7 +69,7 @@ Controller present_controller(const Brief& brief) {
           brief.or_zero(Key::notch_depth)};
 }
 
-void Design::begin() {
+[[gnu::cold]] void Design::begin() {
   const Plant& plant = fit_.plant();
   controller_ = present_controller(brief_);
   controller_.resistance_ohm = rounded_off(measured_.resistance_ohm);
@@ -90,7 +90,7 @@ void Design::begin() {
   best_merit_ = 0;
 }
 
-bool Design::advance() {
+[[gnu::cold]] bool Design::advance() {
   const Plant& plant = fit_.plant();
   const bool may_notch = plant.resonates() && plant.resonance_rad_s * brief_.period_s < 2.5;
   shape_ = may_notch ? shape_ : kNotchShapes.size() - 1;
@@ -122,7 +122,7 @@ bool Design::advance() {
          crossover_rad_s_ < controller_.observer_rad_s / 200;
 }
 
-void Design::fit_gains(double corner_share) {
+[[gnu::cold]] void Design::fit_gains(double corner_share) {
   const double corner_rad_s = rounded_off(crossover_rad_s_ * corner_share);
   double velocity_gain = controller_.inertia_kg_m2 * crossover_rad_s_;
   const LoopModel loop(brief_, measured_, controller_, fit_.plant());
@@ -133,7 +133,7 @@ void Design::fit_gains(double corner_share) {
   }
 }
 
-bool Design::is_robust() const {
+[[gnu::cold]] bool Design::is_robust() const {
   const Plant& plant = fit_.plant();
   bool holds = keeps_margin(plant) && bears_misfit();
   for (const double drift : {-kResonanceDrift, 0.0, kResonanceDrift}) {
@@ -146,7 +146,7 @@ bool Design::is_robust() const {
 }
 
 // As they will be printed. A PID has the same poles, but all of its stiffness passes the filters.
-Gains Design::gains_for(double corner_rad_s, double velocity_gain) const {
+[[gnu::cold]] Gains Design::gains_for(double corner_rad_s, double velocity_gain) const {
   const double integral_gain = rounded_off(velocity_gain * corner_rad_s);
   if (brief_.has(Key::kd)) {
     return {rounded_off(2 * integral_gain), rounded_off(velocity_gain),
@@ -155,7 +155,7 @@ Gains Design::gains_for(double corner_rad_s, double velocity_gain) const {
   return Gains::of_cascade(corner_rad_s, rounded_off(velocity_gain), integral_gain);
 }
 
-bool Design::keeps_margin(const Plant& plant) const {
+[[gnu::cold]] bool Design::keeps_margin(const Plant& plant) const {
   const double margin_deg = brief_.wishes.margin_deg;
   // A margin of its own makes the sensitivity 1 / (2 sin(margin / 2)).
   const double most_sensitivity =
@@ -168,7 +168,7 @@ bool Design::keeps_margin(const Plant& plant) const {
 
 // A real machine has more modes than one. By the small-gain theorem, whatever was measured and not
 // fitted must not reach from the fitted loop to -1.
-bool Design::bears_misfit() const {
+[[gnu::cold]] bool Design::bears_misfit() const {
   const Plant& plant = fit_.plant();
   const LoopModel loop(brief_, measured_, controller_, plant);
   return std::all_of(measured_.bins.begin(), measured_.bins.end(), [&](const Bin& bin) {

@@ -24,7 +24,7 @@ constexpr double kWobbleRadS = 25;
 
 }  // namespace
 
-void Experiment::begin(const pa_tuner_input& in) {
+[[gnu::cold]] void Experiment::begin(const pa_tuner_input& in) {
   const double travel_rad = brief_.wishes.travel / brief_.units_per_rad();
   lowest_rad_ = -std::min(travel_rad, static_cast<double>(in.room_below) * kRadiansPerTurn);
   highest_rad_ = std::min(travel_rad, static_cast<double>(in.room_above) * kRadiansPerTurn);
@@ -202,7 +202,7 @@ void Experiment::weigh() {
   }
 }
 
-void Experiment::begin_calming() {
+[[gnu::cold]] void Experiment::begin_calming() {
   loop_.begin(brief_, kLightestShare * brief_[Key::inertia], now_.place_rad, 0, holding_nm_);
   still_rad_ = now_.place_rad;
   enter(Stage::calming);
@@ -255,7 +255,7 @@ Reason Experiment::stroke() {
 }
 
 // They use as much of the travel as the limits let them, as near to the start as it can lie.
-void Experiment::plan_passes() {
+[[gnu::cold]] void Experiment::plan_passes() {
   const double slowness = brief_.slowness();
   const double margin_rad = kMarginShare * (highest_rad_ - lowest_rad_);
   const double top_rad_s =
@@ -294,7 +294,7 @@ double Experiment::pass() {
   return is_slow ? sweep_.torque_nm() : 0;
 }
 
-void Experiment::end_pass() {
+[[gnu::cold]] void Experiment::end_pass() {
   Drag& drag = measured_.drags[pass_];
   const double time_s = weights_ * brief_.period_s;
   drag = {drag.torque_nm / weights_, drag.speed_rad_s / time_s, drag.rad_s2 / time_s};

@@ -14,7 +14,7 @@ constexpr uint32_t kRefinements = 48;
 }  // namespace
 
 // Each pair of passes gives the drag at one speed, as half the difference of their torques.
-Friction fit_friction(const Measurement& measured, double inertia_kg_m2) {
+[[gnu::cold]] Friction fit_friction(const Measurement& measured, double inertia_kg_m2) {
   std::array<Drag, 2> slow_and_fast;
   Friction friction;
   for (uint32_t pass = 0; pass < kPasses; ++pass) {
@@ -34,7 +34,7 @@ Friction fit_friction(const Measurement& measured, double inertia_kg_m2) {
   return friction;
 }
 
-void PlantFit::begin() {
+[[gnu::cold]] void PlantFit::begin() {
   constexpr size_t kLowBins = 16;
   rough_accelerance_ = 0;
   for (const Bin& bin : std::span(measured_.bins).first(kLowBins)) {
@@ -60,7 +60,7 @@ bool PlantFit::advance() {
   return ++round_ == kBinCount + kRefinements;
 }
 
-void PlantFit::refine(Trial& best) const {
+[[gnu::cold]] void PlantFit::refine(Trial& best) const {
   const double top_rad_s = measured_.bins.back().rad_s;
   bool has_improved = false;
   for (const double step : {best.stride, -best.stride}) {

@@ -1,3 +1,4 @@
+// It runs once in a while, in the background. Cold code is compiled for size, which firmware needs.
 #include "proposal.hpp"
 
 #include <algorithm>
@@ -12,14 +13,14 @@ using internal::TextWriter;
 double in_hz(double rad_s) { return rounded_off(rad_s / kRadiansPerTurn); }
 
 // The phase lies in the turn under `highest_deg`, which keeps its jumps off the part that matters.
-pa_response response_of(Complex value, double highest_deg = 60) {
+[[gnu::cold]] pa_response response_of(Complex value, double highest_deg = 60) {
   double degrees = value.degrees();
   degrees += degrees > highest_deg ? -360 : (degrees <= highest_deg - 360 ? 360 : 0);
   return {static_cast<float>(value.size()), static_cast<float>(degrees)};
 }
 
-void write_findings(const Brief& brief, const Measurement& measured, const Plant& plant,
-                    const Friction& friction, TextWriter& out) {
+[[gnu::cold]] void write_findings(const Brief& brief, const Measurement& measured,
+                                  const Plant& plant, const Friction& friction, TextWriter& out) {
   out << "# " << brief.axis << " was measured from "
       << rounded_off(measured.lowest_rad * brief.units_per_rad()) << " to "
       << rounded_off(measured.highest_rad * brief.units_per_rad()) << ' ' << brief.unit
@@ -35,7 +36,7 @@ void write_findings(const Brief& brief, const Measurement& measured, const Plant
   }
 }
 
-void write_margins(const char* label, const Margins& margins, TextWriter& out) {
+[[gnu::cold]] void write_margins(const char* label, const Margins& margins, TextWriter& out) {
   out << "# " << label << ": ";
   if (margins.stable) {
     out << "bandwidth " << in_hz(margins.crossover_rad_s) << " Hz, phase margin "
@@ -46,8 +47,8 @@ void write_margins(const char* label, const Margins& margins, TextWriter& out) {
   }
 }
 
-void write_notes(const Brief& brief, const Controller& proposed, const Margins& margins,
-                 const Friction& friction, TextWriter& out) {
+[[gnu::cold]] void write_notes(const Brief& brief, const Controller& proposed,
+                               const Margins& margins, const Friction& friction, TextWriter& out) {
   if (margins.crossover_rad_s < 0.97 * kRadiansPerTurn * brief.wishes.bandwidth_hz) {
     out << "# " << rounded_off(brief.wishes.bandwidth_hz) << " Hz is out of reach with a margin of "
         << brief.wishes.margin_deg << " deg.\n";
@@ -70,7 +71,7 @@ void write_notes(const Brief& brief, const Controller& proposed, const Margins& 
   }
 }
 
-void write_kept(const Brief& brief, Key key, TextWriter& out) {
+[[gnu::cold]] void write_kept(const Brief& brief, Key key, TextWriter& out) {
   if (brief.given(key)) {
     const std::string_view name = kKeyNames[static_cast<size_t>(key)];
     out << internal::after(name, name.find('.') + 1) << " = " << brief[key] << '\n';
@@ -78,7 +79,7 @@ void write_kept(const Brief& brief, Key key, TextWriter& out) {
 }
 
 // A name that is not ASCII needs quotes.
-TextWriter& write_header(const Brief& brief, const char* table, TextWriter& out) {
+[[gnu::cold]] TextWriter& write_header(const Brief& brief, const char* table, TextWriter& out) {
   const std::string_view name = brief.axis;
   const bool is_bare =
       std::all_of(name.begin(), name.end(), [](char c) { return static_cast<uint8_t>(c) < 0x80; });
@@ -86,7 +87,7 @@ TextWriter& write_header(const Brief& brief, const char* table, TextWriter& out)
   return out << "[axis." << quote << name << quote << '.' << table << "]\n";
 }
 
-void write_motor(const Brief& brief, const Controller& proposed, TextWriter& out) {
+[[gnu::cold]] void write_motor(const Brief& brief, const Controller& proposed, TextWriter& out) {
   write_header(brief, "motor", out)
       << "resistance = \"" << proposed.resistance_ohm << " ohm\"\ninductance = \""
       << 1e3 * proposed.inductance_h << " mH\"\ninertia = \"" << proposed.inertia_kg_m2
@@ -97,8 +98,8 @@ void write_motor(const Brief& brief, const Controller& proposed, TextWriter& out
   }
 }
 
-void write_regulator(const Brief& brief, const Controller& proposed, const Friction& friction,
-                     TextWriter& out) {
+[[gnu::cold]] void write_regulator(const Brief& brief, const Controller& proposed,
+                                   const Friction& friction, TextWriter& out) {
   const Gains& gains = proposed.gains;
   const bool is_pid = brief.has(Key::kd);
   write_header(brief, "regulator", out);
@@ -130,7 +131,7 @@ void write_regulator(const Brief& brief, const Controller& proposed, const Frict
 
 }  // namespace
 
-void Proposal::make(const Controller& proposed) {
+[[gnu::cold]] void Proposal::make(const Controller& proposed) {
   const Plant& plant = fit_.plant();
   const Friction friction = fit_friction(measured_, plant.inertia_kg_m2);
   const Controller present = present_controller(brief_);
@@ -152,7 +153,8 @@ void Proposal::make(const Controller& proposed) {
   ++result_.runs;
 }
 
-void Proposal::plot(const LoopModel& before, const LoopModel& after, double crossover_rad_s) {
+[[gnu::cold]] void Proposal::plot(const LoopModel& before, const LoopModel& after,
+                                  double crossover_rad_s) {
   constexpr auto kNothing = static_cast<float>(kNotANumber);
   constexpr pa_response kNoResponse{kNothing, kNothing};
   const Plant& plant = fit_.plant();

@@ -4,7 +4,7 @@
 
 namespace polyaxis::tuning {
 
-void Sweep::begin(const Brief& brief, double inertia_kg_m2, double speed_rad_s) {
+[[gnu::cold]] void Sweep::begin(const Brief& brief, double inertia_kg_m2, double speed_rad_s) {
   *this = {};
   period_s_ = brief.period_s;
   frame_s_ = brief.frame_s;
