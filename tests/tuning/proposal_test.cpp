@@ -136,6 +136,12 @@ TEST_CASE("the reference cell is tuned as it stands, and its report has the plot
   CHECK(page.find("Tuning of z") == std::string::npos);
 }
 
+TEST_CASE("an axis that needs phasing is phased first, also with a fifth of its inertia") {
+  Rig rig(cell_file(), {"axis.y.tuning={}", "sim.y.inertia=2e-5"});
+  rig.run("tune y");
+  CHECK(figure(rig.entry("y.tuning.proposal").text, "inertia =") == Near{2e-5, 1e-6});
+}
+
 TEST_CASE("a static build has the tuner only if its file asks for it") {
   Scratch scratch;
   REQUIRE(scratch.run({"gen", "cell.toml", "-o", "plain"}).status == 0);

@@ -29,8 +29,8 @@ class ForcedPhasing : public Procedure {
         0.2 * kRadiansPerTurn * setup.axis_number("encoder.velocity_bandwidth");
     const double stiffening = std::clamp(fastest_rad_s / swing_rad_s, 1.0, 3.0);
     meeting_gain_ = static_cast<float>(stiffening * stiffening - 1);
-    damping_s_ = static_cast<float>(1.4 / swing_rad_s);
-    capture_damping_s_ = damping_s_ * static_cast<float>(stiffening);
+    stiffening_ = static_cast<float>(stiffening);
+    full_damping_s_ = static_cast<float>(1.4 / swing_rad_s);
   }
 
   void start(const View& view) {
@@ -38,6 +38,7 @@ class ForcedPhasing : public Procedure {
     direction_ = 1;
     retries_ = 0;
     bias_ = 0;
+    damp(full_damping_s_);
     begin(kRaise, 0);
   }
 
@@ -53,7 +54,7 @@ class ForcedPhasing : public Procedure {
       rest_ = rotor;
       quiet_cycles_ = 0;
     }
-    if (++cycles_ > 100 * swing_cycles_) {
+    if (++cycles_ > 100 * swing_cycles_ && !soften()) {
       return fail(
           "the rotor does not come to rest; check the encoder's direction and the order "
           "of the phases");
@@ -75,6 +76,22 @@ class ForcedPhasing : public Procedure {
   static constexpr float kStride = 0.125F;
 
   [[nodiscard]] uint32_t ramp_cycles() const { return 2 * swing_cycles_; }
+
+  void damp(float damping_s) {
+    damping_s_ = damping_s;
+    capture_damping_s_ = damping_s * stiffening_;
+  }
+
+  // The damping itself makes a rotor ring that is much lighter than declared, as before tuning it
+  // may be. Returns whether there is another try.
+  bool soften() {
+    if (damping_s_ < full_damping_s_) {
+      return false;
+    }
+    damp(full_damping_s_ / 4);
+    cycles_ = ramp_cycles();
+    return true;
+  }
 
   void begin(Stage stage, float goal) {
     stage_ = stage;
@@ -136,6 +153,8 @@ class ForcedPhasing : public Procedure {
   Pull pull_;
   uint32_t swing_cycles_;
   float meeting_gain_ = 0;
+  float stiffening_ = 1;
+  float full_damping_s_ = 0;
   float damping_s_ = 0;
   float capture_damping_s_ = 0;
 
