@@ -39,6 +39,8 @@ struct Entry {
   using Reader = double (*)(const void* object);
   using Writer = void (*)(void* object, double value);
 
+  static constexpr size_t kBytesOn32Bits = 48;
+
   const char* name = nullptr;
   const pa_setting* setting = nullptr;
   const char* axis_unit = "";
@@ -59,6 +61,8 @@ struct Entry {
   // A refused value leaves the old one in place.
   [[nodiscard]] Verdict write(double value) const;
 };
+
+static_assert(sizeof(void*) > 4 || sizeof(Entry) == Entry::kBytesOn32Bits);
 
 struct Change {
   const Entry* entry;

@@ -18,6 +18,15 @@ constexpr size_t kMostBacklogValues = size_t{1} << 22U;
 // An axis that has not stopped by then never will; it is braked hard, and then switched off.
 constexpr double kLongestBrakingS = 600;
 
+void run_cycle(Machine& machine, CycleGuest* guest) {
+  if (guest == nullptr) {
+    return machine.cycle();
+  }
+  guest->before_cycle();
+  machine.cycle();
+  guest->after_cycle();
+}
+
 }  // namespace
 
 Run::~Run() {
@@ -43,7 +52,7 @@ void Run::start(Pace pace) {
             machine.note_overrun(late_ns);
           }
           for (uint32_t count = 0; count < pace.cycles_per_beat; ++count) {
-            machine.cycle();
+            run_cycle(machine, pace.guest);
           }
         }
       });

@@ -18,6 +18,14 @@ class Sink {
   virtual void take(std::span<const double> row) = 0;
 };
 
+// Is called on the cycle's thread, so it may read entries, and must not allocate, lock or block.
+class CycleGuest {
+ public:
+  virtual ~CycleGuest() = default;
+  virtual void before_cycle() = 0;
+  virtual void after_cycle() = 0;
+};
+
 struct FaultRecord {
   double time_s;
   uint32_t axis;
@@ -32,6 +40,7 @@ class Run {
     std::function<int64_t()> wait;
     uint32_t cycles_per_beat = 1;
     std::function<void()> poll = [] {};  // The board's work in the background.
+    CycleGuest* guest = nullptr;         // It outlives the run.
   };
 
   explicit Run(Machine& machine) : machine_(machine), channel_(machine.open_channel()) {}

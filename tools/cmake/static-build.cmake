@@ -34,8 +34,8 @@ function(polyaxis_link_plugin name)
   polyaxis_add_linked_plugin(${name} ${plugin_SOURCES})
   target_include_directories(${name}_linked PRIVATE ${plugin_INCLUDE_DIRECTORIES})
   target_compile_definitions(${name}_linked PRIVATE ${plugin_DEFINITIONS})
-  # The command language has no part in the cycle, and tightly coupled memory is scarce.
-  if(CMAKE_CROSSCOMPILING AND name MATCHES "^plugin[0-9]+_commands$")
+  # The serial protocols work in the background, and tightly coupled memory is scarce.
+  if(CMAKE_CROSSCOMPILING AND name MATCHES "^plugin[0-9]+_(commands|rzt1_serial)$")
     target_compile_options(${name}_linked PRIVATE -Os)
   endif()
   target_link_libraries(static_machine PUBLIC ${name}_linked)

@@ -134,7 +134,12 @@ ExitStatus generate_sources(const Options& options) {
                                              language};
   }
   const StaticBuild build(answers, loaded.catalog());
-  files["machine.cpp"] = build.machine_source(loaded.controller().memory_bytes() + kDriverBytes);
+  // The need was measured with this computer's pointers. On the chip, most of the excess is here.
+  const size_t spared_bytes = is_firmware ? loaded.machine().dictionary().entries().size() *
+                                                (sizeof(Entry) - Entry::kBytesOn32Bits)
+                                          : 0;
+  files["machine.cpp"] =
+      build.machine_source(loaded.controller().memory_bytes() + kDriverBytes - spared_bytes);
   files["CMakeLists.txt"] = build.cmake_project(installation() / POLYAXIS_SOURCE_DIRECTORY, board);
   write_files(directory, files);
   if (!options.build) {

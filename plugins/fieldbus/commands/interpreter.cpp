@@ -44,6 +44,7 @@ pa_line_status Interpreter::begin(std::string_view line) {
   }
   const uint32_t verb = statement_.command.verb;
   listing_.reset();
+  unprinted_ = {};
   if (verb == PA_VERB_HISTORY || verb == PA_VERB_PLAY || statement_.lists_changes) {
     listing_.emplace(machine_, verb);
     return submit(listing_->question());
@@ -60,8 +61,11 @@ pa_line_status Interpreter::submit(const pa_command& command) {
   return status(PA_LINE_RUNNING);
 }
 
-pa_line_status Interpreter::progress() {
+[[gnu::noinline]] pa_line_status Interpreter::progress() {
   text_[0] = '\0';
+  if (!unprinted_.empty()) {
+    return print_line();
+  }
   for (pa_reply reply{}; machine_.collect(reply);) {
     if (reply.ticket != ticket_) {
       continue;
@@ -83,7 +87,8 @@ bool Interpreter::overtake(std::string_view line) {
          machine_.submit(parsed->command) != PA_NONE;
 }
 
-pa_line_status Interpreter::conclude(const pa_reply& reply) {
+// Cold, so that firmware has one small copy of all this text writing.
+[[gnu::cold]] pa_line_status Interpreter::conclude(const pa_reply& reply) {
   if (reply.outcome != PA_OUTCOME_DONE) {
     machine_.explain(reply.reason, reply.axis, text_);
     return status(PA_LINE_FAILED);
@@ -91,6 +96,10 @@ pa_line_status Interpreter::conclude(const pa_reply& reply) {
   TextWriter out(text_);
   const pa_entry_info& entry = statement_.entry;
   const std::optional<Expectation>& expectation = statement_.expectation;
+  if (entry.text != nullptr && !expectation && std::string_view(entry.text).ends_with('\n')) {
+    unprinted_ = entry.text;
+    return print_line();
+  }
   if (statement_.command.verb != PA_VERB_GET ||
       (expectation && is_met(entry, *expectation, reply.value))) {
     return status(PA_LINE_DONE);
@@ -108,6 +117,13 @@ pa_line_status Interpreter::conclude(const pa_reply& reply) {
     out << " within " << *expectation->tolerance;
   }
   return status(PA_LINE_FAILED);
+}
+
+[[gnu::cold]] pa_line_status Interpreter::print_line() {
+  const std::string_view line = internal::first(unprinted_, unprinted_.find('\n'));
+  unprinted_ = internal::after(unprinted_, line.size() + 1);
+  TextWriter(text_) << line;
+  return status(unprinted_.empty() ? PA_LINE_DONE : PA_LINE_RUNNING);
 }
 
 pa_line_status Interpreter::status(uint32_t state) const {

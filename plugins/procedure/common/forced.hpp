@@ -52,11 +52,12 @@ class ForcedPhasing : public Phasing {
     const double swing_rad_s = pull_.swing_rad_s;
     const double stiffening = std::clamp(fastest_rad_s_ / swing_rad_s, 1.0, 3.0);
     meeting_gain_ = static_cast<float>(stiffening * stiffening - 1);
-    damping_s_ = static_cast<float>(1.4 / swing_rad_s);
-    capture_damping_s_ = damping_s_ * static_cast<float>(stiffening);
+    stiffening_ = static_cast<float>(stiffening);
+    full_damping_s_ = static_cast<float>(1.4 / swing_rad_s);
     direction_ = 1;
     retries_ = 0;
     bias_ = 0;
+    damp(full_damping_s_);
     begin(kRaise, 0);
   }
 
@@ -72,7 +73,7 @@ class ForcedPhasing : public Phasing {
       rest_ = rotor;
       quiet_cycles_ = 0;
     }
-    if (++cycles_ > ramp_cycles_ + 98 * swing_cycles_) {
+    if (++cycles_ > ramp_cycles_ + 98 * swing_cycles_ && !soften()) {
       return fail(
           "the rotor does not come to rest; check the encoder's direction and the order "
           "of the phases");
@@ -92,6 +93,22 @@ class ForcedPhasing : public Phasing {
 
   // Angles are in electrical turns.
   static constexpr float kStride = 0.125F;
+
+  void damp(float damping_s) {
+    damping_s_ = damping_s;
+    capture_damping_s_ = damping_s * stiffening_;
+  }
+
+  // The damping itself makes a rotor ring that is much lighter than declared, as before tuning it
+  // may be. Returns whether there is another try.
+  bool soften() {
+    if (damping_s_ < full_damping_s_) {
+      return false;
+    }
+    damp(full_damping_s_ / 4);
+    cycles_ = ramp_cycles_;
+    return true;
+  }
 
   void begin(Stage stage, float goal) {
     stage_ = stage;
@@ -156,6 +173,8 @@ class ForcedPhasing : public Phasing {
   uint32_t swing_cycles_ = 0;
   uint32_t ramp_cycles_ = 0;
   float meeting_gain_ = 0;
+  float stiffening_ = 1;
+  float full_damping_s_ = 0;
   float damping_s_ = 0;
   float capture_damping_s_ = 0;
 

@@ -79,7 +79,7 @@ class Cascade : public Regulator {
     has_extras_ = extras_.position_integral_gain_per_cycle + extras_.position_derivative_gain +
                       extras_.velocity_change_gain >
                   0;
-    extras_.has_history = extras_.has_history && has_extras_;
+    extras_.has_history = extras_.has_history && !is_plain_;
     return refusal;
   }
 
@@ -92,11 +92,11 @@ class Cascade : public Regulator {
     const float share = in.holds_position != 0 ? velocity_feed_forward_ : 1;
     const float error_rad_s = position_gain_ * in.position_error_rad +
                               share * in.velocity_setpoint_rad_s - in.velocity_rad_s;
-    if (has_extras_) [[unlikely]] {
+    if (!is_plain_) [[unlikely]] {
       return step_with_extras(in, error_rad_s);
     }
-    return output_.step(in, velocity_gain_ * error_rad_s, 0,
-                        integral_gain_per_cycle_ * error_rad_s);
+    return output_.step<false>(in, velocity_gain_ * error_rad_s, 0,
+                               integral_gain_per_cycle_ * error_rad_s);
   }
 
  private:
@@ -137,7 +137,7 @@ class Cascade : public Regulator {
   float velocity_gain_ = 0;
   float integral_gain_per_cycle_ = 0;
   float velocity_feed_forward_ = 0;
-  bool has_extras_ = false;
+  bool is_plain_ = true;  // With no filter, and none of the extras.
   Extras extras_;
 };
 

@@ -140,11 +140,16 @@ class OutputStage {
     return std::min(in.torque_limit_nm, output_limit_nm_);
   }
 
+  [[nodiscard]] bool has_filters() const { return has_filters_; }
+
+  // A caller that knows it has no filters is spared the test.
+  template <bool kMayFilter = true>
   float step(const pa_regulator_input& in, float feedback_nm, float feed_forward_nm,
              float integral_change_nm) {
     const float most_nm = limit_nm(in);
     filter_input_nm_ = feedback_nm;
-    const float filtered_nm = has_filters_ ? notch_.step(low_pass_.step(feedback_nm)) : feedback_nm;
+    const float filtered_nm =
+        kMayFilter && has_filters_ ? notch_.step(low_pass_.step(feedback_nm)) : feedback_nm;
     const float wanted_nm = filtered_nm + integral_nm_ + bias_nm_ + feed_forward_nm +
                             nm_per_rad_s2_ * in.acceleration_setpoint_rad_s2;
 
