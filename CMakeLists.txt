@@ -25,7 +25,7 @@ function(polyaxis_compile_in_batches)
   set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
   # The sanitizers' preset spares the optimiser what is not in the cycle.
   foreach(target IN LISTS ARGN)
-    target_compile_options(${target} PRIVATE ${POLYAXIS_BATCH_OPTIONS})
+    target_compile_options(${target} PRIVATE $<$<BOOL:${POLYAXIS_SANITIZED}>:-O0>)
   endforeach()
 endfunction()
 

@@ -67,15 +67,25 @@ add_library(test_support STATIC ${support_sources})
 target_link_libraries(test_support PUBLIC test_main polyaxis_cli)
 target_compile_definitions(test_support PUBLIC
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BUILD_DIRECTORY="${PROJECT_BINARY_DIR}")
+# The product is instrumented. Doing that to the tests as well would double their time to compile.
+target_compile_options(test_support PUBLIC $<$<BOOL:${POLYAXIS_SANITIZED}>:-fno-sanitize=all>)
+target_precompile_headers(test_support PRIVATE <fmt/format.h> support/program.hpp)
+
+function(use_test_support program)
+  polyaxis_compile_in_batches(${program})
+  target_link_libraries(${program} PRIVATE test_support)
+  target_precompile_headers(${program} REUSE_FROM test_support)
+  add_dependencies(${program} polyaxis)
+endfunction()
 
 file(GLOB system_sources CONFIGURE_DEPENDS boards/*.cpp host/*.cpp system/*.cpp tools/*.cpp)
 list(REMOVE_ITEM system_sources ${unit_sources})
 add_executable(system_tests ${system_sources})
-polyaxis_compile_in_batches(system_tests)
-add_dependencies(system_tests polyaxis misbehaving sketches unruly stepping_clock ${flawed_plugins})
-target_link_libraries(system_tests PRIVATE test_support polyaxis_allocations)
+use_test_support(system_tests)
+add_dependencies(system_tests misbehaving sketches unruly stepping_clock ${flawed_plugins})
+target_link_libraries(system_tests PRIVATE polyaxis_allocations)
 # The rig's loop runs every simulated cycle.
-set_source_files_properties(support/rig.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(support/rig.cpp PROPERTIES COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)
 
 # One test for each of the program's *_test.cpp, named by its path from here.
 function(add_test_for_each_file program)
@@ -106,9 +116,7 @@ add_test(NAME new_projects COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/new-projects.sh $
 function(add_suite program)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   add_executable(${program} ${sources} ${ARGN})
-  polyaxis_compile_in_batches(${program})
-  target_link_libraries(${program} PRIVATE test_support)
-  add_dependencies(${program} polyaxis)
+  use_test_support(${program})
   add_test_for_each_file(${program})
 endfunction()
 

@@ -1,6 +1,6 @@
 # Each libFuzzer target runs briefly from a fixed seed. Only clang has libFuzzer, and the targets
 # bring their own sanitizers, so they are built in that preset alone.
-if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES "-fsanitize=address")
+if(NOT POLYAXIS_SANITIZED)
   return()
 endif()
 find_program(CLANG clang++ REQUIRED)

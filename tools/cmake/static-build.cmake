@@ -10,7 +10,7 @@ if(CMAKE_CROSSCOMPILING)
   # registers, early scheduling only spills them.
   set(speed -O3 -flto -fno-if-conversion -fno-if-conversion2 -fno-schedule-insns
       -ffp-contract=off -fno-math-errno)
-  add_compile_options(${speed} -g)
+  add_compile_options(${speed} -g1)
   # In one piece, so that the cycle does not depend on where the linker happens to cut the program.
   add_link_options(${speed} -flto-partition=one)
 else()

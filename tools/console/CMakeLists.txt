@@ -9,5 +9,6 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/page.cpp PROPERTIES SKIP
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(polyaxis_console OBJECT ${sources} ${CMAKE_CURRENT_BINARY_DIR}/page.cpp)
-set_target_properties(polyaxis_console PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+polyaxis_compile_in_batches(polyaxis_console)
+set_target_properties(polyaxis_console PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(polyaxis_console PUBLIC polyaxis_host PRIVATE nlohmann_json::nlohmann_json PkgConfig::httplib)

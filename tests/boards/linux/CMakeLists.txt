@@ -5,12 +5,13 @@ find_library(LIBGPIOD_ARCHIVE libgpiod.a REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(linux_tests ${sources})
-polyaxis_compile_in_batches(linux_tests)
-target_link_libraries(linux_tests PRIVATE $<LINK_LIBRARY:WHOLE_ARCHIVE,${LIBGPIOD_ARCHIVE}> test_support)
+target_link_libraries(linux_tests PRIVATE $<LINK_LIBRARY:WHOLE_ARCHIVE,${LIBGPIOD_ARCHIVE}>)
+use_test_support(linux_tests)
 target_link_options(linux_tests PRIVATE ${faked})
-add_dependencies(linux_tests polyaxis)
 
 add_test_for_each_file(linux_tests)
 # With every processor busy, the kernel can hold a terminal's bytes back beyond any driver's time-out.
 get_directory_property(tests TESTS)
 set_tests_properties(${tests} PROPERTIES RUN_SERIAL ON)
+# Over a minute of waiting in real time, which the sanitizers' preset does not repeat.
+set_tests_properties(boards/linux/two_programs PROPERTIES LABELS slow)
