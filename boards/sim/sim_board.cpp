@@ -2,6 +2,7 @@
 
 #include "boards/sim/settings.hpp"
 #include "boards/sim/stepper_motor.hpp"
+#include "boards/sim/unplugged_can.hpp"
 #include "boards/sim/unplugged_esc.hpp"
 
 namespace polyaxis::sim {
@@ -121,6 +122,9 @@ const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter
   if (type == PA_BYTE_STREAM) {
     return &open_ends_.try_emplace(request.name, context_->arena).first->second.port();
   }
+  if (type == PA_CAN) {
+    return &kUnpluggedCan;
+  }
   if (type == PA_ESC) {
     return &kUnpluggedEsc;
   }
@@ -128,7 +132,7 @@ const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter
     return &ec1s_.try_emplace(request.name, now_ns_).first->second.port();
   }
   problem << "the simulator has no port of type " << type
-          << " for a fieldbus; it has byte streams, an ESC, and SPI to an EC-1";
+          << " for a fieldbus; it has byte streams, CAN, an ESC, and SPI to an EC-1";
   return nullptr;
 }
 
