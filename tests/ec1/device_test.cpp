@@ -60,6 +60,24 @@ TEST_CASE_FIXTURE(Ec1Rig, "behind an EC-1 the device reaches OP, and moves in cs
   CHECK(rig["fieldbus.plc.ec1_revision"] == 0x0100);
 }
 
+TEST_CASE("behind an EC-1, one axis keeps up with a bus cycle of 1 ms, but not of 0.7 ms") {
+  for (const double period_s : {1e-3, 0.7e-3}) {
+    Ec1Rig bench;
+    Master& master = bench.plc.master;
+    master.period_s = period_s;
+    bench.start();
+    // Each frame asks for another mode, and so must find that of an earlier one shown.
+    size_t changes = 0;
+    for (size_t frame = 0; frame < 200; ++frame) {
+      const int64_t shown = bench.plc.got(0, kModeShown);
+      bench.plc.put(0, kMode, frame % 2 == 0 ? kPp : kPv);
+      master.cycle();
+      changes += frame >= 10 && bench.plc.got(0, kModeShown) != shown ? 1 : 0;
+    }
+    CHECK_MESSAGE((changes == 190) == (period_s == 1e-3), changes);
+  }
+}
+
 TEST_CASE_FIXTURE(Ec1Rig, "a failing EC-1 stops the axis and is named, and nothing restarts") {
   start();
   plc.run_at(kPv, 5 * kCountsPerRev);

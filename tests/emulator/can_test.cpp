@@ -1,3 +1,4 @@
+#include "core/host/bad_input.hpp"
 #include "emulator/bench.hpp"
 
 namespace polyaxis::test {
@@ -148,6 +149,27 @@ TEST_CASE_FIXTURE(CanBench, "alone it turns passive, and a short takes it off th
   wait_us(200);
   CHECK(read(kSts) == 0);
   CHECK(heard.empty());
+}
+
+TEST_CASE("the board refuses buses that it cannot serve") {
+  const auto problems = [](const std::vector<std::string>& overrides) -> std::string {
+    try {
+      const ChipBench bench(overrides);
+    } catch (const BadInput& refusal) {
+      return refusal.what();
+    }
+    return "";
+  };
+  const std::string node = "fieldbus.a={plugin='canopen', port='can0', node_id=1, axes='x'}";
+  const std::string other = "fieldbus.b={plugin='canopen', port='can0', node_id=2, axes='y'}";
+  CHECK(problems({node, other}) == "");
+  CHECK(problems({node, other, "fieldbus.b.bit_rate=5e5"}) == Has{"cannot run at 500000"});
+  CHECK(problems({node, other, "fieldbus.b.node_id=1"}) == Has{"this node_id already"});
+  CHECK(problems({node, "fieldbus.a.bit_rate=7e5"}) == Has{"cannot run at 700000"});
+  CHECK(problems({node, "fieldbus.a.port=can1"}) == Has{"it has only can0"});
+  CHECK(problems({"sim.port.can0.pty=can"}) == Has{"is used by nothing"});
+  CHECK(problems({"fieldbus.a={plugin='ethercat', port='ecat0'}"}) ==
+        Has{"the pin PB0 is used twice, in rzt1.pwm1_pins and in rzt1.ecat0_pins"});
 }
 
 TEST_CASE("every CANopen rate has an exact bit timing, sampled at 83 to 89 %") {

@@ -21,9 +21,7 @@ class FirmwareRig {
 
   // From the simulator.
   double truth(const std::string& name) {
-    const std::string value = value_of(world.answer("get " + name).text);
-    return value == "true" || value == "false" ? double{value == "true" ? 1.0 : 0.0}
-                                               : std::stod(value);
+    return std::stod(value_of(world.answer("get " + name).text));
   }
 
   // From the firmware's console.
