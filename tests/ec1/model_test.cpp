@@ -70,10 +70,11 @@ TEST_CASE_FIXTURE(Ec1Pins,
       {0x0702'0000'0000, 1}, {0x0103'0000'0000, 2}, {0x0204'1000'0000, 2}, {0x0101'3000'0000, 2},
       {0x0605'0000'0000, 2}, {0x0102'4000'0000, 3}, {0x0202'3006'0000, 3}, {0x0302'2FFF'0000, 3},
       {0x0404'1000'0000, 4}, {0x0202'3008'0002, 5}};
-  for (const auto& [sent, code] : cases) {
+  for (const std::array<uint64_t, 2>& each : cases) {
+    const uint64_t sent = each[0];
     INFO(sent);
     CHECK((answer_to(sent) >> 46U) == 2);
-    CHECK(status() == code);
+    CHECK(status() == each[1]);
     CHECK((answer_to(0x0202'3008'0001) >> 46U) == 0);
     CHECK(status() == 0);
   }

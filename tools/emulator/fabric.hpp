@@ -21,8 +21,8 @@ struct Fabric {
 
   // Whether a peripheral has the cable's first pins.
   [[nodiscard]] bool is_routed(const Cable& cable, size_t pin_count) const {
-    const auto& all = cable.connection.pins;
-    return std::all_of(all.begin(), all.begin() + pin_count,
+    const std::span<rzt1::Pin> first = cable.connection.pins.first(pin_count);
+    return std::all_of(first.begin(), first.end(),
                        [this](rzt1::Pin pin) { return pins.is_routed(pin); });
   }
 
