@@ -76,9 +76,9 @@ class Cascade : public Regulator {
     extras_.position_derivative_gain = static_cast<float>(settings.number(kPositionDerivativeGain));
     extras_.velocity_change_gain =
         static_cast<float>(settings.number(kVelocityDerivativeGain)) / period_s;
-    has_extras_ = extras_.position_integral_gain_per_cycle + extras_.position_derivative_gain +
-                      extras_.velocity_change_gain >
-                  0;
+    const float extra_gains = extras_.position_integral_gain_per_cycle +
+                              extras_.position_derivative_gain + extras_.velocity_change_gain;
+    is_plain_ = extra_gains == 0 && !output_.has_filters();
     extras_.has_history = extras_.has_history && !is_plain_;
     return refusal;
   }
