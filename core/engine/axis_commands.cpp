@@ -40,7 +40,7 @@ Refusal Axis::may_home() const {
           "{axis}'s encoder has lost its turn count; jog to zero, disable, and set its request to "
           "clear_turns");
     }
-    return homed_ || (scale()->tracking() && at_rest())
+    return (homed_ && home_shift_ == 0) || (scale()->tracking() && at_rest())
                ? Refusal(std::nullopt)
                : refused("{axis} is moving, or has no position; stop it or reset it first");
   }
@@ -250,7 +250,10 @@ void Axis::home() {
     homing_ = Homing::queued;
     target_.reset();
     runner_ = nullptr;
-  } else if (!homed_) {
+  } else if (!homed_ || home_shift_ != 0) {
+    // Back to the encoder's own zero, wherever a host has placed it since.
+    home_shift_ = 0;
+    target_.reset();
     set_homed(true);
   }
 }

@@ -145,6 +145,8 @@ pa_pole_pairs_v1* pole_pairs_of(const PluginSlot& slot) {
     return refused("{axis} is moving or in gear; stop it and wait for it first");
   }
   if (std::isnan(units)) {
+    home_shift_ = homing_procedure_ ? home_shift_ : 0;
+    target_.reset();
     set_homed(homed_ && !homing_procedure_);
     return std::nullopt;
   }

@@ -65,10 +65,17 @@ Refusal Axis::cap(const pa_motion_limits& caps) {
     }
     any = any || each != 0;
   }
+  const pa_motion_limits before = motion_.rules().limits;
   const auto old = std::exchange(caps_, any ? std::optional(caps) : std::nullopt);
   if (const Reason refusal = retune(); refusal.text != nullptr) {
     caps_ = old;
     return Verdict{PA_OUTCOME_REFUSED, refusal};
+  }
+  // A fault's stop may have begun under a master's gentle ramp.
+  const pa_motion_limits& now = motion_.rules().limits;
+  if (now.deceleration >= before.deceleration && now.jerk >= before.jerk &&
+      (now.deceleration > before.deceleration || now.jerk > before.jerk)) {
+    motion_.plan_stop_anew();
   }
   return std::nullopt;
 }

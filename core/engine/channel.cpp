@@ -80,7 +80,11 @@ pa_machine_v1 Channel::make_table() {
       },
       [](void* self, const pa_command* command, pa_reply* reply) {
         *reply = reply_of({});
-        instance<Channel>(self).executor_.begin(*command, instance<Channel>(self).client_, *reply);
+        Client& client = instance<Channel>(self).client_;
+        const uint32_t silent_cycles = client.silent_cycles;
+        instance<Channel>(self).executor_.begin(*command, client, *reply);
+        // A fieldbus makes these itself in every cycle, whether its host lives or not.
+        client.silent_cycles = command->verb == PA_VERB_TRACK ? silent_cycles : 0;
       },
       [](void* self, uint32_t entry) {
         const std::span entries = instance<Channel>(self).executor_.dictionary().entries();

@@ -56,6 +56,12 @@ class Motion {
   void track(std::optional<Position> place, double velocity_turns_s, float push_turns_s2);
   // Stops the whole line.
   void stop(Braking braking);
+  // A normal stop that is under way takes the present limits.
+  void plan_stop_anew() {
+    if (driven_ && positioner_ == nullptr && leader_->line_.phase == Phase::stopping) {
+      leader_->plan(Phase::stopping);
+    }
+  }
 
   // The output is off: the axis leaves its line, whose other members brake hard.
   void drop_out();

@@ -301,6 +301,41 @@ TEST_CASE("hm takes the standard's methods on an axis that has the cia402 proced
   CHECK(master.node["z.homing.latch_speed"] == 4);
 }
 
+TEST_CASE("the homing method -1 and the speed 0 are the machine's own again") {
+  Master master({R"(axis.z.homing={plugin="cia402", method=21, input="z_home", speed=20})"});
+  master.axis = 1;
+  master.enable(6);
+  const auto search_velocity = [&](int method, int speed) {
+    master.write(0x6098, method);
+    master.write(0x6099, 1, speed);
+    master.write(0x6040, 0x1F);
+    master.pass(0.1);
+    const double velocity = master.node["z.command_velocity"];
+    master.write(0x6040, 0x0F);
+    master.await_bit(10);
+    return velocity;
+  };
+  CHECK(search_velocity(19, 50'000) == Near{50, 1e-3});
+  CHECK(search_velocity(-1, 0) == Near{-20, 1e-3});
+}
+
+TEST_CASE("a blend that is halted past its first target goes on, and not back") {
+  Master master;
+  master.enable(1);
+  master.write(0x6081, 100'000);
+  master.write(0x6084, 200'000);
+  master.offer(150'000);
+  master.offer(250'000, 0x200);
+  master.await([&] { return master.place() > 148; });
+  master.write(0x6040, 0x10F);
+  master.await_bit(10);
+  const double halted = master.place();
+  CHECK(halted > 160);
+  master.write(0x6040, 0x0F);
+  master.await([&] { return master.place() > 249.99 || master.place() < halted - 0.01; });
+  CHECK(master.place() > 249);
+}
+
 TEST_CASE("a homing that fails shows as a homing error and a fault") {
   Master master({"axis.z.homing.max_travel=2"});
   master.axis = 1;

@@ -87,6 +87,47 @@ TEST_CASE("a packet of points is taken whole or not at all") {
   CHECK(rig["sim.m1.position"] - zero == Near{0.003, 2e-4});
 }
 
+TEST_CASE(
+    "a stream waits for its GO while the last move settles, and that GO starts nothing else") {
+  auto [rig, host] = Bench(Speech::packets, {"axis.m1.settle_time=0.3"});
+  host.start();
+  const double zero = rig["sim.m1.position"];
+  host.set("GROUP", 256 + kGroup);
+  host.set("ITIME", 500);
+  host.set("REL", 1000);
+  host.call("GO");
+  rig.pass(0.1);
+  CHECK(host.ask(points_packet(1, {{3000, 0}})) == reply_with(0));
+  rig.pass(0.1);
+  CHECK(rig["sim.m1.position"] - zero == Near{0.1, 3e-4});
+  host.call("GO");
+  CHECK(host.try_call("GO") == 8);
+  host.await_rest();
+  CHECK(rig["sim.m1.position"] - zero == Near{0.3, 3e-4});
+}
+
+TEST_CASE("HOME and RESET give an absolute axis its own zero back") {
+  const std::string host_table = "fieldbus.host={plugin='rzt1_serial', port='uart0'}";
+  Rig rig(cell_file(), {host_table});
+  Host host(rig, Speech::text);
+  const double start = rig["sim.x.position"];
+  host.run("ALIGN");
+  CHECK(host.shows(2));
+  for (const char* const command : {"HOME", "RESET"}) {
+    host.set("POS", 0);
+    host.run(command);
+    CHECK(rig["x.position"] == Near{start, 0.005});
+  }
+  host.select(2);
+  CHECK(host.try_set("PORIGIN", host.get("PORIGIN")) == kRefusedLine);
+
+  Rig shifted(cell_file(), {host_table, "axis.x.homing={plugin='absolute', offset=2}"});
+  Host other(shifted, Speech::text);
+  other.run("ON");
+  other.run("HOME");
+  CHECK(shifted["sim.x.position"] == Near{start, 0.005});
+}
+
 TEST_CASE("what is buffered takes effect as a move ends, and what is refused stays") {
   auto [rig, host] = Bench();
   host.start();

@@ -131,6 +131,10 @@ TEST_CASE("the request after a cut-off one is answered") {
   host.send(bytes_of("DATA0 7"));
   CHECK(host.listen().empty());
   CHECK(host.ask("DATA0\r") == "0\r\n>");
+  host.send(bytes_of("AXIS 2"));
+  CHECK(host.listen().empty());
+  CHECK(host.ask("STOP\r") == "\r\n>");
+  CHECK(host.ask("AXIS\r") == "1\r\n>");
 }
 
 TEST_CASE("F30: stray bytes move nothing and change nothing") {

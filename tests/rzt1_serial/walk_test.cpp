@@ -34,7 +34,7 @@ void check_access(Host& host, const Listed& listed) {
   CHECK(host.ask(packet(host.address, 5, Bytes{id} + Bytes(6 - listed.bytes))) == reply_with(3));
   // A host may write back all that it has read. Some need a state or a part that is not there.
   const int code = host.try_set(listed.name, value);
-  CHECK((code == 0 || code == host.refusal(8) || (value == 0 && code == host.refusal(4))));
+  CHECK((code == 0 || code == host.refusal(8) || (value <= 0 && code == host.refusal(4))));
   CHECK(host.get(listed.name) == value);
 }
 

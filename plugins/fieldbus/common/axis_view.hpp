@@ -1,6 +1,9 @@
 // What the modes of one axis share: the axis, its objects, and the bus's way of counting positions.
 #pragma once
 
+#include <array>
+#include <optional>
+
 #include "axis_link.hpp"
 #include "drive_objects.hpp"
 
@@ -80,6 +83,8 @@ struct AxisView {
   double shift = 0;   // In counts: what the bus reads at the machine's zero.
   double modulo = 0;  // NaN for none.
   // A target that has had its day is not acted on again until the master changes it.
+  // The machine's own homing method and speeds, from before a master first set them.
+  std::array<std::optional<double>, 3> own_homing{};
   bool stale_position = false;
   bool stale_velocity = false;
   bool stale_torque = false;

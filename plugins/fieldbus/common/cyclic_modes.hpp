@@ -60,7 +60,7 @@ class CyclicModes {
 
   // It depends on further setpoints.
   [[nodiscard]] bool running() const {
-    return engaged_ && (spline_.moving() || ramp_.newest() != 0);
+    return engaged_ && (pushing_ || spline_.moving() || ramp_.newest() != 0);
   }
 
   [[nodiscard]] uint32_t status(AxisView& axis, Mode mode) const {
@@ -73,7 +73,7 @@ class CyclicModes {
       const bool ignores = mode == Mode::csv
                                ? axis.stale_velocity && values[slot::target_velocity] != 0
                                : axis.stale_torque && values[slot::target_torque] != 0;
-      const bool is_limited = mode == Mode::csv ? running() && axis.link.at_rest() : blocked_;
+      const bool is_limited = mode == Mode::csv ? is_held_at_limit(axis) : blocked_;
       return (ignores ? 0 : kModeBit) | (is_limited ? kLimitActive : 0);
     }
     const double place = spline_.newest();
@@ -90,6 +90,14 @@ class CyclicModes {
  private:
   static uint32_t target_of(const AxisView& axis) {
     return axis.values[slot::target_position] + axis.values[slot::position_offset];
+  }
+
+  [[nodiscard]] bool is_held_at_limit(const AxisView& axis) const {
+    const AxisLink& link = axis.link;
+    const double command = link.get(Key::command);
+    const double room =
+        ramp_.newest() > 0 ? link.get(Key::max) - command : command - link.get(Key::min);
+    return running() && link.is(Key::homed) && room <= axis.units_per_count;
   }
 
   // From rest, and from where the axis is, whatever the target says.

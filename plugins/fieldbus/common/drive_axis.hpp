@@ -119,14 +119,15 @@ class DriveAxis {
   }
 
   AxisView view;
+  bool has_lost_sync = false;  // Which the other axes have yet to hear of.
 
  private:
   void renew(Slot at) {
-    if (at == slot::target_position || at == slot::position_offset) {
+    if (at == slot::target_position) {
       view.stale_position = false;
-    } else if (at == slot::target_velocity || at == slot::velocity_offset) {
+    } else if (at == slot::target_velocity) {
       view.stale_velocity = false;
-    } else if (at == slot::target_torque || at == slot::torque_offset) {
+    } else if (at == slot::target_torque) {
       view.stale_torque = false;
     }
   }
@@ -179,6 +180,7 @@ class DriveAxis {
 
   void step_cyclic(const Timing& timing) {
     if (clock_.silent_cycles() >= timing.timeout_cycles && cyclic_.running()) {
+      has_lost_sync = true;
       return lose_master(Error::lost_sync);
     }
     const double period_s = given_period_s_ > 0

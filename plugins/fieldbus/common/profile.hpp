@@ -280,6 +280,9 @@ class Profile {
         axis.lose_master(loss);
       }
       axis.step(timing_);
+      if (std::exchange(axis.has_lost_sync, false)) {
+        lose_master(Error::lost_sync);
+      }
       errors_.watch(axes_, number);
     }
     timing_.unsynced_cycles += timing_.unsynced_cycles < UINT32_MAX ? 1 : 0;

@@ -87,6 +87,7 @@ class ProfilePosition {
       now_ = taken;
       next_.reset();
       started_ = false;
+      heading_ = 0;
     } else {
       next_ = taken;
     }
@@ -108,6 +109,10 @@ class ProfilePosition {
   }
 
   [[gnu::noinline]] Error start(AxisView& axis) {
+    // A halt may have carried a blend past its first target.
+    if (heading_ != 0 && next_ && (now_->place - axis.link.get(Key::command)) * heading_ <= 0) {
+      now_ = std::exchange(next_, std::nullopt);
+    }
     heading_ = 0;
     if (!axis.link.cap(now_->caps)) {
       // It cannot take those rates at this speed.
@@ -144,6 +149,7 @@ class ProfilePosition {
       now_ = arrived ? next_ : std::nullopt;
       next_.reset();
       started_ = false;
+      heading_ = 0;
     }
   }
 
@@ -263,13 +269,18 @@ class Homing {
     }
     std::array<pa_operand, 3> changes{};
     size_t count = 0;
-    if (method != kOwnMethod) {
-      changes[count++] = link.change(Key::homing_method, method);
-    }
-    for (const auto& [key, at] : {std::pair(Key::homing_speed, slot::search_speed),
-                                  std::pair(Key::latch_speed, slot::latch_speed)}) {
-      if (axis.values[at] != 0 && link.can_set(key)) {
-        changes[count++] = link.change(key, axis.units(at));
+    const std::array<std::pair<Key, double>, 3> asked{
+        {{Key::homing_method, method == kOwnMethod ? 0 : method},
+         {Key::homing_speed, axis.units(slot::search_speed)},
+         {Key::latch_speed, axis.units(slot::latch_speed)}}};
+    for (size_t at = 0; at < asked.size(); ++at) {
+      const auto [key, value] = asked[at];
+      std::optional<double>& own = axis.own_homing[at];
+      if (value != 0 && (key == Key::homing_method || link.can_set(key))) {
+        own = own.value_or(link.get(key));
+        changes[count++] = link.change(key, value);
+      } else if (own && !std::isnan(*own)) {
+        changes[count++] = link.change(key, *std::exchange(own, std::nullopt));
       }
     }
     const double rate = axis.units(slot::homing_acceleration);

@@ -85,29 +85,34 @@ bool halts(const Request& request) {
 }  // namespace
 
 std::span<const Round> Errand::rounds_of_command() const {
-  static constexpr std::array kGo{
-      round_of<prepare_to_go>(addressed),
-      Round{anyone,
-            [](const Module& module, Errand& errand) { return errand.release_streams(module); }},
-      round_of<go>(addressed)};
-  static constexpr std::array kForward{round_of<jog_toward<1>>(addressed)};
-  static constexpr std::array kBackward{round_of<jog_toward<-1>>(addressed)};
-  static constexpr std::array kReset{round_of<disable>(all), round_of<await_off_as<true>>(all),
-                                     round_of<restore>(anyone), round_of<start_afresh>(all)};
-  static constexpr std::array kOn{round_of<switch_on>(addressed), round_of<await_on>(addressed)};
-  static constexpr std::array kOff{round_of<switch_off>(addressed),
-                                   round_of<await_off_as<false>>(addressed)};
-  static constexpr std::array kEnable{round_of<enable>(addressed), round_of<await_on>(addressed)};
-  static constexpr std::array kDisable{round_of<disable>(addressed),
-                                       round_of<await_off_as<false>>(addressed)};
-  static constexpr std::array kStop{round_of<stop>(addressed)};
-  static constexpr std::array kAbort{round_of<abort_motion>(addressed),
-                                     round_of<apply_anyhow>(addressed)};
-  static constexpr std::array kHome{round_of<home>(addressed)};
-  static constexpr std::array kAlign{round_of<align>(addressed)};
-  static constexpr std::array kSave{round_of<apply_at_rest>(all), round_of<save>(anyone)};
-  static constexpr std::array kRestore{round_of<restore>(anyone), round_of<drop_buffer>(all)};
-  static constexpr std::array kResetErrors{round_of<reset_errors>(addressed)};
+  static constexpr auto kGo = std::to_array<Round>(
+      {round_of<prepare_to_go>(addressed),
+       Round{anyone,
+             [](const Module& module, Errand& errand) { return errand.release_streams(module); }},
+       round_of<go>(addressed)});
+  static constexpr auto kForward = std::to_array<Round>({round_of<jog_toward<1>>(addressed)});
+  static constexpr auto kBackward = std::to_array<Round>({round_of<jog_toward<-1>>(addressed)});
+  static constexpr auto kReset =
+      std::to_array<Round>({round_of<disable>(all), round_of<await_off_as<true>>(all),
+                            round_of<restore>(anyone), round_of<start_afresh>(all)});
+  static constexpr auto kOn =
+      std::to_array<Round>({round_of<switch_on>(addressed), round_of<await_on>(addressed)});
+  static constexpr auto kOff = std::to_array<Round>(
+      {round_of<switch_off>(addressed), round_of<await_off_as<false>>(addressed)});
+  static constexpr auto kEnable =
+      std::to_array<Round>({round_of<enable>(addressed), round_of<await_on>(addressed)});
+  static constexpr auto kDisable = std::to_array<Round>(
+      {round_of<disable>(addressed), round_of<await_off_as<false>>(addressed)});
+  static constexpr auto kStop = std::to_array<Round>({round_of<stop>(addressed)});
+  static constexpr auto kAbort =
+      std::to_array<Round>({round_of<abort_motion>(addressed), round_of<apply_anyhow>(addressed)});
+  static constexpr auto kHome = std::to_array<Round>({round_of<home>(addressed)});
+  static constexpr auto kAlign = std::to_array<Round>({round_of<align>(addressed)});
+  static constexpr auto kSave =
+      std::to_array<Round>({round_of<apply_at_rest>(all), round_of<save>(anyone)});
+  static constexpr auto kRestore =
+      std::to_array<Round>({round_of<restore>(anyone), round_of<drop_buffer>(all)});
+  static constexpr auto kResetErrors = std::to_array<Round>({round_of<reset_errors>(addressed)});
   static constexpr auto kCommands = std::to_array<std::pair<uint8_t, std::span<const Round>>>({
       {id_of("GO"), kGo},
       {id_of("FWD"), kForward},
@@ -137,23 +142,24 @@ std::span<const Round> Errand::rounds_of_command() const {
 std::span<const Round> Errand::rounds() const {
   using Self = Errand&;
   using Its = const Module&;
-  static constexpr std::array kRead{
-      Round{replier, [](Its module, Self self) { return self.read_items(module); }}};
-  static constexpr std::array kWrite{Round{addressed, [](Its module, Self self) {
-                                             return write_parameter(module, self.request_.id,
-                                                                    self.request_.value);
-                                           }}};
-  static constexpr std::array kBeginStream{Round{
-      addressed, [](Its module, Self self) { return begin_stream(module, self.request_.value); }}};
-  static constexpr std::array kAddPoints{Round{
-      addressed, [](Its module, Self self) { return add_points(module, self.request_.bytes); }}};
-  static constexpr std::array kPlay{
-      Round{replier, [](Its module, Self self) { return self.begin_playing(module); }},
-      Round{replier, [](Its module, Self self) { return self.read_cells(module); }}};
-  static constexpr std::array kWatch{Round{addressed, [](Its module, Self /*self*/) {
-                                             watch(module);
-                                             return Code::accepted;
-                                           }}};
+  static constexpr auto kRead = std::to_array<Round>(
+      {Round{replier, [](Its module, Self self) { return self.read_items(module); }}});
+  static constexpr auto kWrite = std::to_array<Round>(
+      {Round{addressed, [](Its module, Self self) {
+               return write_parameter(module, self.request_.id, self.request_.value);
+             }}});
+  static constexpr auto kBeginStream = std::to_array<Round>({Round{
+      addressed, [](Its module, Self self) { return begin_stream(module, self.request_.value); }}});
+  static constexpr auto kAddPoints = std::to_array<Round>({Round{
+      addressed, [](Its module, Self self) { return add_points(module, self.request_.bytes); }}});
+  static constexpr auto kPlay = std::to_array<Round>(
+      {Round{replier, [](Its module, Self self) { return self.begin_playing(module); }},
+       Round{replier, [](Its module, Self self) { return self.read_cells(module); }}});
+  static constexpr auto kWatch =
+      std::to_array<Round>({Round{addressed, [](Its module, Self /*self*/) {
+                                    watch(module);
+                                    return Code::accepted;
+                                  }}});
   switch (request_.deed) {
     case Deed::call:
       return rounds_of_command();

@@ -15,6 +15,9 @@ int64_t counts_per_electrical_turn(const Module& module, int64_t pole_pairs) {
 }
 
 int64_t read_phase_origin(const Module& module) {
+  if (module.get("phased") == 0) {
+    return -1;  // Out of range, so that writing it back cannot pass for a phasing.
+  }
   const double offset_rad = module.get("phase_offset");
   return module.to_protocol(offset_rad > 0 ? kRadiansPerTurn - offset_rad : 0, kAngleCounts);
 }

@@ -100,7 +100,10 @@ Code add_points(const Module& module, std::span<const uint8_t> points) {
   const auto count = static_cast<uint32_t>(points.size() / kPointBytes);
   const double waiting = module.get("trajectory.points");
   const double room = module.get("trajectory.capacity") - waiting;
-  const bool is_first = module.says("state", "ready");
+  // One that is still settling takes a new stream too.
+  const bool has_arrived = module.get("command", kCounts) == module.get("target", kCounts);
+  const bool stands = module.get("command_velocity") == 0 && waiting == 0 && has_arrived;
+  const bool is_first = module.says("state", stands ? "ready|moving" : "ready");
   const bool waits_for_go = module.kept(id_of("GROUP")) != 0;
   if (!takes_absolute_counts(module) || std::isnan(waiting) || module.is_open_loop()) {
     return module.refusal();
@@ -129,6 +132,8 @@ Code add_points(const Module& module, std::span<const uint8_t> points) {
   if (failed(code) && is_first) {
     static_cast<void>(module.assign({module.choice(start, "when_ready")}));
   }
+  // A GO that comes once these points are under way must not take up an older target.
+  module.memory.has_target = module.memory.has_target && failed(code);
   return code;
 }
 
@@ -187,7 +192,8 @@ Code home(const Module& module) {
   release_follower(module);
   Code code = apply_buffer(module);
   code = failed(code) ? code : module.command(PA_VERB_HOME);
-  module.memory.homes_to_zero = !failed(code) && module.get("homing.offset", kCounts) != 0;
+  module.memory.homes_to_zero = !failed(code) && !module.says("homing.plugin", "absolute") &&
+                                module.get("homing.offset", kCounts) != 0;
   return code;
 }
 

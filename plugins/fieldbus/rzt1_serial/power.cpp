@@ -66,7 +66,7 @@ Code align(const Module& module) {
     return Code::invalid_state;
   }
   if (!module.has("phasing.plugin")) {
-    return Code::accepted;  // It knows its angle, or needs none.
+    return switch_on(module);  // It knows its angle, or needs none.
   }
   Code code = switch_off(module);
   code = failed(code) ? code : await_off(module, true);

@@ -102,7 +102,8 @@ Frame Session::next_frame() {
 void Session::take_line(const Frame& frame) {
   Request request =
       frame.kind == Frame::Kind::line ? parse_line(frame.bytes) : refusal_of(Code::invalid_format);
-  if (request.refusal == Code::invalid_parameter || request.refusal == Code::invalid_format) {
+  if (request.refusal == Code::invalid_parameter || request.refusal == Code::invalid_format ||
+      (request.deed == Deed::select_axis && find_axis(request) == PA_NONE)) {
     framer_.count_damage();
     const Request anew = parse_line(frame.after_pause);
     request = anew.deed != Deed::prompt ? anew : request;
@@ -131,7 +132,9 @@ void Session::serve(const Request& request, uint32_t replier) {
   if (request.deed == Deed::prompt) {
     answer(request.refusal);
   } else if (request.deed == Deed::select_axis) {
-    answer(select_axis(request));
+    const uint32_t axis = find_axis(request);
+    selected_axis_ = axis != PA_NONE ? axis : selected_axis_;
+    answer(axis != PA_NONE ? Code::accepted : Code::out_of_range);
   } else if (request.deed == Deed::tell_axis) {
     reply_.begin(Code::accepted);
     reply_.put_number(selected_axis_ + 1, 1);
@@ -150,17 +153,16 @@ void Session::answer(Code code) {
   reply_.end();
 }
 
-Code Session::select_axis(const Request& request) {
+uint32_t Session::find_axis(const Request& request) const {
   const std::string_view name(reinterpret_cast<const char*>(request.bytes.data()),
                               request.bytes.size());
   for (uint32_t axis = 0; axis < roster_.size(); ++axis) {
     if ((request.value == axis + 1 || name == bus_.link.machine().axis_name(axis)) &&
         roster_.answers(axis)) {
-      selected_axis_ = axis;
-      return Code::accepted;
+      return axis;
     }
   }
-  return Code::out_of_range;
+  return PA_NONE;
 }
 
 // The reply goes at the old rate, and only trying the new one tells whether the port has it.

@@ -33,7 +33,7 @@ class Session {
   void take_packet(const Frame& frame);
   void serve(const Request& request, uint32_t replier);
   void answer(Code code);
-  Code select_axis(const Request& request);
+  [[nodiscard]] uint32_t find_axis(const Request& request) const;
   Code plan_baud(uint32_t baud);
   void end_errand();
   void note_warnings();

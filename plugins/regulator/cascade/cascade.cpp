@@ -78,8 +78,9 @@ class Cascade : public Regulator {
         static_cast<float>(settings.number(kVelocityDerivativeGain)) / period_s;
     const float extra_gains = extras_.position_integral_gain_per_cycle +
                               extras_.position_derivative_gain + extras_.velocity_change_gain;
-    is_plain_ = extra_gains == 0 && !output_.has_filters();
-    extras_.has_history = extras_.has_history && !is_plain_;
+    has_extras_ = extra_gains > 0;
+    is_plain_ = !has_extras_ && !output_.has_filters();
+    extras_.has_history = extras_.has_history && has_extras_;
     return refusal;
   }
 
@@ -93,7 +94,9 @@ class Cascade : public Regulator {
     const float error_rad_s = position_gain_ * in.position_error_rad +
                               share * in.velocity_setpoint_rad_s - in.velocity_rad_s;
     if (!is_plain_) [[unlikely]] {
-      return step_with_extras(in, error_rad_s);
+      return has_extras_ ? step_with_extras(in, error_rad_s)
+                         : output_.step(in, velocity_gain_ * error_rad_s, 0,
+                                        integral_gain_per_cycle_ * error_rad_s);
     }
     return output_.step<false>(in, velocity_gain_ * error_rad_s, 0,
                                integral_gain_per_cycle_ * error_rad_s);
@@ -138,6 +141,7 @@ class Cascade : public Regulator {
   float integral_gain_per_cycle_ = 0;
   float velocity_feed_forward_ = 0;
   bool is_plain_ = true;  // With no filter, and none of the extras.
+  bool has_extras_ = false;
   Extras extras_;
 };
 
