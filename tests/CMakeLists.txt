@@ -111,6 +111,7 @@ add_test(NAME optimal_durations COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/optimal-dura
 add_test(NAME reference_frames COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference-frames.sh $<TARGET_FILE:polyaxis>)
 set_tests_properties(reference optimal_durations reference_frames PROPERTIES SKIP_RETURN_CODE 77)
 add_test(NAME new_projects COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/new-projects.sh ${PROJECT_BINARY_DIR})
+set_tests_properties(new_projects PROPERTIES LABELS slow)
 
 # A test program of the sources in the present folder.
 function(add_suite program)

@@ -15,6 +15,7 @@ constexpr Verdict kTuningStopped{PA_OUTCOME_INTERRUPTED,
 
 // A procedure that has not stopped by then loses the axis.
 constexpr double kLongestTuningStopS = 1;
+constexpr double kLongestTuningStopFrames = 2500;  // If that is longer.
 
 constexpr pa_setting kProposal =
     Setting{.key = "proposal", .type = Type::text, .help = "What the last tune printed."}
@@ -64,6 +65,9 @@ Refusal Tuning::may_begin() const {
   }
   if (axis_.dry_run_) {
     return refused("{axis} cannot be measured in a dry run; set {axis}.dry_run false");
+  }
+  if (axis_.is_on_switch_toward(-1) || axis_.is_on_switch_toward(1)) {
+    return refused("{axis} is on a limit switch; move it away first");
   }
   if (axis_.twin_ != nullptr) {
     return refused("{axis} is part of a gantry, which tuning one side would twist");
@@ -118,9 +122,10 @@ void Tuning::step() {
     axis_.trip(*trouble);
   } else if (next.ended != 0) {
     end(next.failure);
-  } else if (stop_flags_ != 0 &&
-             ++stopping_cycles_ > axis_.settings_->to_cycles(kLongestTuningStopS)) {
-    end({"{axis}'s tuning did not stop within {limit} s; check its load", 0, kLongestTuningStopS});
+  } else if (const double limit_s = std::max(
+                 kLongestTuningStopS, kLongestTuningStopFrames * static_cast<double>(now.frame_s));
+             stop_flags_ != 0 && ++stopping_cycles_ > axis_.settings_->to_cycles(limit_s)) {
+    end({"{axis}'s tuning did not stop within {limit} s; check its load", 0, limit_s});
   }
 }
 

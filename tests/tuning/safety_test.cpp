@@ -42,6 +42,24 @@ TEST_CASE("a jam ends tune with the reason, and nothing changes") {
   }
 }
 
+TEST_CASE("tune keeps to a rating that was lowered while the machine ran") {
+  Rig rig(servo_file(), {"axis.a.tuning={}"});
+  rig.run("set a.motor.rated_current 0.8");
+  const Extremes extremes(rig);
+  after(rig, 4, [&] {
+    const pa_operand axis{};
+    static_cast<void>(rig.channel.execute({PA_VERB_STOP, 0, 1, &axis}));
+  });
+  CHECK(rig.attempt("tune a") == Has{"was stopped"});
+  CHECK(extremes.current_a <= 0.8);
+}
+
+TEST_CASE("tune is refused on a limit switch") {
+  Rig rig(tunable_file(), {"axis.a.limits.min_switch=end", "sim.a.switches.end={below=1e3}"});
+  CHECK(rig.attempt("tune a") == Has{"is on a limit switch"});
+  check_unchanged(rig, false);
+}
+
 TEST_CASE("stop, abort and disable end tune at any moment, inside its travel") {
   Random random(3);
   for (const double time_s : {0.002, 0.05, 0.13, 0.16, 0.24, 0.4, 1.1, 4.3, 13.9, 15.2}) {

@@ -22,8 +22,9 @@ constexpr auto kBusyPause = std::chrono::microseconds(500);
 constexpr auto kIdlePause = std::chrono::milliseconds(5);
 constexpr int64_t kMostRowsInReply = 20'000;
 
-constexpr auto kStatusKeys = std::to_array<const char*>(
-    {"state", "position", "velocity", "following_error", "current", "homed", "fault", "warning"});
+constexpr auto kStatusKeys =
+    std::to_array<const char*>({"state", "position", "velocity", "following_error", "current",
+                                "homed", "fault", "warning", "dry_run"});
 
 }  // namespace
 

@@ -67,6 +67,7 @@ class Chirp : public Procedure {
       return {"{value} A is over motor.peak_current; give at most {limit} A", wishes_.current_a,
               peak_a_};
     }
+    gives_current_ = settings.given(kCurrent);
     return {};
   }
 
@@ -109,6 +110,9 @@ class Chirp : public Procedure {
       }
       brief_.read(sources_);
       brief_.wishes = wishes_;
+      // The rating may have changed since the default was derived from it.
+      defaults_.current_a = brief_[Key::rated_current];
+      brief_.wishes.current_a = gives_current_ ? wishes_.current_a : defaults_.current_a;
       brief_.frame_s = static_cast<double>(in.frame_s);
       brief_.count_rad = static_cast<double>(in.resolution) * kRadiansPerTurn;
       experiment_.begin(in);
@@ -177,6 +181,7 @@ class Chirp : public Procedure {
   Wishes defaults_;
   Wishes wishes_;
   double peak_a_;
+  bool gives_current_ = false;
   Brief::Sources sources_{};
   float progress_ = 0;
   Run run_ = Run::due;

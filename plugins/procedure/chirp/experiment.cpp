@@ -129,7 +129,8 @@ void Experiment::read(const pa_tuner_input& in) {
 
 Reason Experiment::watch(const pa_tuner_input& in) {
   const double width_rad = highest_rad_ - lowest_rad_;
-  if (lowest_rad_ > 0 || highest_rad_ < 0) {
+  if (const double slack_rad = brief_[Key::in_position] / brief_.units_per_rad();
+      lowest_rad_ > slack_rad || highest_rad_ < -slack_rad) {
     return {"{axis} is past a soft limit; move it back before tuning"};
   }
   if (!(width_rad >= kFewestCounts * brief_.count_rad)) {

@@ -24,6 +24,8 @@ class HoldingLoop {
     filter_share_ = 4 * rate * period_s_;
     hardest_rad_s2_ = 0.6 * top_torque_nm_ / inertia_kg_m2;
     rad_s2_ = std::min(0.3 * brief.top_rad_s2(), 0.4 * hardest_rad_s2_);
+    hardest_rad_s2_ =
+        std::min(hardest_rad_s2_, brief[Key::abort_deceleration] / brief.units_per_rad());
     place_rad_ = goal_rad_ = place_rad;
     speed_rad_s_ = speed_rad_s;
     integral_nm_ = torque_nm_ = torque_nm;

@@ -69,6 +69,12 @@ double in_hz(double rad_s) { return rounded_off(rad_s / kRadiansPerTurn); }
   if (has_own_current_gains(brief)) {
     out << "# Remove the commutation's own gains: these assume the derived ones.\n";
   }
+  if (brief.or_zero(Key::position_integral_gain) + brief.or_zero(Key::position_derivative_gain) +
+          brief.or_zero(Key::velocity_derivative_gain) >
+      0) {
+    out << "# Set position_integral_gain and both derivative gains to 0, also where they are "
+           "saved: these assume none.\n";
+  }
 }
 
 [[gnu::cold]] void write_kept(const Brief& brief, Key key, TextWriter& out) {

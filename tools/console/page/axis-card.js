@@ -94,7 +94,7 @@ export class AxisCard {
       setText(this.refusal, "");
     }
     this.element.dataset.state = status.state;
-    setText(this.state, status.state);
+    setText(this.state, status.dry_run ? `${status.state}, dry run` : status.state);
     setText(this.position, fixed(status.position, decimals));
     setText(this.figures[0], `${fixed(status.velocity, Math.max(decimals - 2, 0))} ${unit}/s`);
     setText(this.figures[1], `${fixed(status.following_error, decimals + 1)} ${unit}`);

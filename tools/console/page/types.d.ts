@@ -36,6 +36,7 @@ interface AxisStatus {
   fault: string;
   explanation: string;
   warning: string;
+  dry_run?: boolean;
 }
 
 interface FaultEvent {
