@@ -68,7 +68,8 @@ void feed_framer(std::span<const uint8_t> input) {
 // Few inputs have the right checksum, so each is also given one.
 void feed_as_payload(std::span<const uint8_t> input) {
   if (!input.empty() && input.size() <= 256) {
-    std::array<uint8_t, kLongestPacket> packet{kStartByte, 1, static_cast<uint8_t>(input.size() - 1)};
+    std::array<uint8_t, kLongestPacket> packet{kStartByte, 1,
+                                               static_cast<uint8_t>(input.size() - 1)};
     std::copy(input.begin(), input.end(), packet.begin() + 3);
     packet[3 + input.size()] = sum_of(std::span(packet).subspan(1));
     check_frame({Frame::Kind::packet, std::span(packet).first(4 + input.size())});
