@@ -7,6 +7,14 @@
 
 namespace polyaxis {
 
+[[gnu::always_inline]] inline void Axis::sense_encoder(float expected_turns_s2) {
+  if (feedback_->update(expected_turns_s2) || attends_) [[unlikely]] {
+    take_news(*feedback_);
+  }
+  motor_position_ = feedback_->position();
+  velocity_turns_s_ = feedback_->velocity_turns_s();
+}
+
 void Axis::sense() {
   interlocks_.begin_cycle();
   brake_.count_cycle();
@@ -16,15 +24,14 @@ void Axis::sense() {
             {"the bridge has cut itself off; check it for a short, for heat, and its current "
              "sensors"}});
     }
-  } else if (output_) {
-    sense_output();
-  }
-  if (feedback_) {
-    if (feedback_->update(servo_ ? servo_->expected_turns_s2() : 0) || attends_) [[unlikely]] {
-      take_news(*feedback_);
+    sense_encoder(servo_->expected_turns_s2());
+  } else {
+    if (output_) {
+      sense_output();
     }
-    motor_position_ = feedback_->position();
-    velocity_turns_s_ = feedback_->velocity_turns_s();
+    if (feedback_) {
+      sense_encoder(0);
+    }
   }
   position_ = motor_position_;
   if (is_indirect_) [[unlikely]] {

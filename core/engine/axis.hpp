@@ -214,6 +214,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   Reason take_dry_run();
 
   // axis.cpp
+  void sense_encoder(float expected_turns_s2);
   void sense_output();
   void sense_indirectly();
 
