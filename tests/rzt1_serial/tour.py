@@ -35,7 +35,8 @@ def running(command):
 
 def run_client(*options):
     tour = ROOT / "examples/rzt1-host/tour.py"
-    subprocess.run([sys.executable, "-B", tour, "kit.tty", "--timeout", "120", *options], check=True)
+    command = [sys.executable, "-B", tour, "kit.tty", "--timeout", "120", *options]
+    subprocess.run(command, check=True)
 
 
 def check_circle(rows):
@@ -52,7 +53,8 @@ def check_circle(rows):
 def on_the_simulator():
     command = [PROGRAMS / "polyaxis", "run", MACHINE, *OUTSIDE]
     signals = ",".join([*PARKED, "m1.trajectory.points"])
-    with running([*command, "--trace", "t.csv", "--trace-period", "1ms", "--signals", signals]) as it:
+    tracing = ["--trace", "t.csv", "--trace-period", "1ms", "--signals", signals]
+    with running(command + tracing) as it:
         run_client()
         it.send_signal(signal.SIGTERM)
     with open("t.csv") as trace:
@@ -74,7 +76,8 @@ def on_the_chip():
                "--script", "-"]
     with running(command) as it:
         run_client()
-        it.communicate("".join(f"expect {name} {at} within 0.0005\n" for name, at in PARKED.items()))
+        lines = [f"expect {name} {place} within 0.0005\n" for name, place in PARKED.items()]
+        it.communicate("".join(lines))
     with running(command) as it:
         run_client("--check-saved")
         it.communicate("")
