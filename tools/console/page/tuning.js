@@ -38,7 +38,8 @@ export class Tuning {
     this.element = box(
       "view",
       box("bar", this.axis, this.start, this.progress,
-        box("dim", "It moves and shakes the axis, within the travel and the current below, as they are when it begins. It changes no setting.")),
+        box("dim", "It moves and shakes the axis, within the travel and the current below, " +
+          "as they are when it begins. It changes no setting.")),
       this.problem, this.charts, this.table.element);
     this.choose(axes[0]);
   }
