@@ -113,6 +113,10 @@ set_tests_properties(reference optimal_durations reference_frames PROPERTIES SKI
 add_test(NAME new_projects COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/new-projects.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(new_projects PROPERTIES LABELS slow)
 
+# For the tests that make static builds, most of whose files are the same each time.
+set(shared_compiler_cache CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_DIR=${CMAKE_CURRENT_BINARY_DIR}/ccache
+    CCACHE_BASEDIR=/tmp CCACHE_NOHASHDIR=1 CCACHE_SLOPPINESS=include_file_mtime,include_file_ctime)
+
 # A test program of the sources in the present folder.
 function(add_suite program)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)

@@ -249,6 +249,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void continue_phasing();
   void start_homing_procedure();
   void continue_homing();
+  void take_home(Position home);
   void end_homing();
   [[nodiscard]] Position index_position() const;
   [[nodiscard]] pa_procedure_view view() const;

@@ -150,15 +150,19 @@ void Axis::start_homing_procedure() {
     close_loop();
   } else if (next.action == PA_ACTION_DONE) {
     mover.stop(Braking::normal);
-    home_shift_ = distance(next.position, from_turns(settings_->to_turns(settings_->home_offset)));
-    if (gantry_ != nullptr) {
-      gantry_->on_home_found(*this);
-    } else {
-      end_homing();
-      set_homed(true);
-    }
+    take_home(next.position);
   } else if (next.action != PA_ACTION_WAIT) {
     react({Fault::homing, next.failure}, Reaction::abort);
+  }
+}
+
+void Axis::take_home(Position home) {
+  home_shift_ = distance(home, from_turns(settings_->to_turns(settings_->home_offset)));
+  if (gantry_ != nullptr) {
+    gantry_->on_home_found(*this);
+  } else {
+    end_homing();
+    set_homed(true);
   }
 }
 

@@ -409,10 +409,10 @@ double Axis::axis_number(std::string_view key) const {
   }
   if (key == "output.homes") {
     const bool is_plain = !feedback_ && !(tables_->general.number(kBacklash) > 0);
-    return output_ && output_->homes_itself() && is_plain ? 1 : 0;
+    return static_cast<double>(output_ && output_->homes_itself() && is_plain);
   }
   if (key == "output.searches") {
-    return output_ && output_->searches() ? 1 : 0;
+    return static_cast<double>(output_ && output_->searches());
   }
   if (key == "encoder.counts_per_rev") {
     return feedback_ ? feedback_->counts_per_rev() : kNotANumber;

@@ -1,7 +1,7 @@
 file(GLOB emulator_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(emulator_tests ${emulator_sources})
 polyaxis_compile_in_batches(emulator_tests)
-add_dependencies(emulator_tests polyaxis-emulator)
+add_dependencies(emulator_tests polyaxis)
 target_link_libraries(emulator_tests PRIVATE test_main polyaxis_chip)
 target_compile_definitions(emulator_tests PRIVATE
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BUILD_DIRECTORY="${PROJECT_BINARY_DIR}")

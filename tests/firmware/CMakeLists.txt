@@ -13,5 +13,6 @@ target_link_libraries(bus_masters PRIVATE polyaxis_processor)
 
 foreach(name buses cell kit identical out_of_tree encoders tutorial)
   add_test(NAME firmware/${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh ${PROJECT_BINARY_DIR})
-  set_tests_properties(firmware/${name} PROPERTIES LABELS firmware COST 100)
+  set_tests_properties(firmware/${name} PROPERTIES LABELS firmware COST 100
+                       ENVIRONMENT "${shared_compiler_cache}")
 endforeach()

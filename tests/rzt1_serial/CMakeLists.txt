@@ -6,4 +6,5 @@ foreach(board sim rzt1)
 endforeach()
 # With every processor busy, the kernel can hold a terminal's bytes back until a stream runs dry.
 set_tests_properties(rzt1_serial/tour_on_sim PROPERTIES RUN_SERIAL ON)
-set_tests_properties(rzt1_serial/tour_on_rzt1 PROPERTIES LABELS firmware COST 200)
+set_tests_properties(rzt1_serial/tour_on_rzt1 PROPERTIES LABELS firmware COST 200
+                     ENVIRONMENT "${shared_compiler_cache}")

@@ -3,6 +3,12 @@ pkg_check_modules(unicorn REQUIRED IMPORTED_TARGET unicorn)
 # The chip without its processor, so that tests can drive the bus.
 add_library(polyaxis_chip STATIC boot_rom.cpp bus.cpp buses.cpp chip.cpp esc.cpp rscan.cpp scifa.cpp world.cpp)
 target_link_libraries(polyaxis_chip PUBLIC polyaxis_host polyaxis_sim polyaxis_linux polyaxis_rzt1)
+polyaxis_compile_in_batches(polyaxis_chip)
+
+# No test runs firmware under the sanitizers.
+if(POLYAXIS_SANITIZED)
+  return()
+endif()
 
 # Unicorn is under the GPL, so nothing but the emulator and a test links it.
 add_library(polyaxis_processor STATIC processor.cpp)
@@ -12,5 +18,5 @@ add_executable(polyaxis-emulator job.cpp main.cpp real_time.cpp)
 set_target_properties(polyaxis-emulator PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 target_link_libraries(polyaxis-emulator PRIVATE polyaxis_processor polyaxis_cli CLI11::CLI11)
 add_dependencies(polyaxis-emulator ${built_in_plugins})
-polyaxis_compile_in_batches(polyaxis_chip polyaxis-emulator)
+polyaxis_compile_in_batches(polyaxis-emulator)
 install(TARGETS polyaxis-emulator RUNTIME DESTINATION bin)

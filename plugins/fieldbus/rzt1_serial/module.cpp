@@ -44,7 +44,8 @@ uint32_t Module::kept_entry(uint8_t id) const {
 }
 
 int32_t Module::kept(uint8_t id) const {
-  return static_cast<int32_t>(to_protocol(bus.link.read(kept_entry(id)), {}));
+  const double value = bus.link.read(kept_entry(id));
+  return std::isnan(value) ? 0 : static_cast<int32_t>(value);
 }
 
 pa_entry_info Module::describe(uint32_t entry) const {
