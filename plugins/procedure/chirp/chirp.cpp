@@ -171,9 +171,9 @@ class Chirp : public Procedure {
       proposal_.make(design_.controller());
     } else {
       failure_ = {
-          "no gains leave {axis} a margin of {value} degrees with its inertia, {limit} kg*m^2; "
-          "lower {axis}.tuning.phase_margin, shorten machine.period, or check for play",
-          brief_.wishes.margin_deg, rounded_off(fit_.plant().inertia_kg_m2)};
+          "no gains leave {axis} a margin of {value} degrees; lower {axis}.tuning.phase_margin, "
+          "shorten machine.period, or check for play",
+          brief_.wishes.margin_deg};
     }
     return Work::none;
   }
