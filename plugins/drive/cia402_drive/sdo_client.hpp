@@ -4,22 +4,18 @@
 #include <optional>
 #include <tuple>
 
+#include "polyaxis/internal/little_endian.hpp"
 #include "settings.hpp"
 
 namespace polyaxis::remote {
 
 inline uint32_t number_at(const pa_can_frame& frame, uint32_t offset, uint32_t bytes) {
-  uint32_t value = 0;
-  while (bytes-- > 0) {
-    value = value << 8U | frame.data[offset + bytes];
-  }
-  return value;
+  return internal::little_endian(std::span(frame.data).subspan(offset, bytes));
 }
 
 inline void append(pa_can_frame& frame, uint32_t value, uint32_t bytes) {
-  for (; bytes > 0; --bytes, value >>= 8U) {
-    frame.data[frame.length++] = static_cast<uint8_t>(value);
-  }
+  internal::put_little_endian(value, std::span(frame.data).subspan(frame.length, bytes));
+  frame.length = static_cast<uint16_t>(frame.length + bytes);
 }
 
 struct Transfer {

@@ -7,7 +7,12 @@
 #include <cstdint>
 #include <span>
 
+#include "polyaxis/internal/little_endian.hpp"
+
 namespace polyaxis::cia402 {
+
+using internal::little_endian;
+using internal::put_little_endian;
 
 // The abort codes of an SDO.
 enum class Abort : uint32_t {
@@ -46,21 +51,6 @@ constexpr uint32_t size_of(DataType type) {
 constexpr uint32_t extended(uint32_t bits, DataType type) {
   const uint32_t sign = type < DataType::u8 ? 1U << (8 * size_of(type) - 1) : 0;
   return ((bits & UINT32_MAX >> (32 - 8 * size_of(type))) ^ sign) - sign;
-}
-
-constexpr uint32_t little_endian(std::span<const uint8_t> bytes) {
-  uint32_t value = 0;
-  for (size_t index = bytes.size(); index-- > 0;) {
-    value = value << 8U | bytes[index];
-  }
-  return value;
-}
-
-constexpr void put_little_endian(uint32_t value, std::span<uint8_t> bytes) {
-  for (uint8_t& byte : bytes) {
-    byte = static_cast<uint8_t>(value);
-    value >>= 8U;
-  }
 }
 
 // The flags of a row. All can be read.

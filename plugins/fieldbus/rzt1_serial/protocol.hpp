@@ -6,7 +6,11 @@
 #include <numeric>
 #include <span>
 
+#include "polyaxis/internal/little_endian.hpp"
+
 namespace polyaxis::rzt1_serial {
+
+using internal::little_endian;
 
 enum class Code : uint8_t {
   accepted = 0,
@@ -76,14 +80,6 @@ constexpr Request refusal_of(Code code) { return {.refusal = code}; }
 
 constexpr uint8_t sum_of(std::span<const uint8_t> bytes) {
   return static_cast<uint8_t>(std::accumulate(bytes.begin(), bytes.end(), 0U));
-}
-
-constexpr uint32_t little_endian(std::span<const uint8_t> bytes) {
-  uint32_t value = 0;
-  for (size_t index = bytes.size(); index-- > 0;) {
-    value = value << 8U | bytes[index];
-  }
-  return value;
 }
 
 // Accepted, or what is wrong with a packet of this code and length.
