@@ -42,11 +42,9 @@ add_dependencies(polyaxis verify)
 install(TARGETS verify RUNTIME DESTINATION lib/polyaxis)
 
 add_subdirectory(emulator)
-
-add_executable(polyaxis-trajectory-bench trajectory_bench/main.cpp)
-set_target_properties(polyaxis-trajectory-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-target_link_libraries(polyaxis-trajectory-bench PRIVATE polyaxis_cli)
-add_dependencies(polyaxis-trajectory-bench jerk_limited)
+if(POLYAXIS_TESTS AND NOT POLYAXIS_SANITIZED)
+  add_subdirectory(benchmarks)
+endif()
 
 set(package_directory lib/cmake/polyaxis)
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/${package_directory}/polyaxis-config-version.cmake
