@@ -42,7 +42,6 @@ inline constexpr uint8_t kProductItems = 4;
 inline constexpr double kAmperesPerCode = 24.0 / 4095;
 inline constexpr double kCodesPerDuty = 1000;
 inline constexpr double kCodesPerGain = 1024;
-inline constexpr int32_t kHighestCurrentCode = 1707;
 
 // Code 2047 is 12 A, which puts code 0 at 3 mA.
 constexpr double to_amperes(int64_t code) {
