@@ -8,6 +8,8 @@ target_include_directories(polyaxis_sdk INTERFACE
 file(GLOB engine_sources CONFIGURE_DEPENDS engine/*.cpp)
 add_library(polyaxis_engine STATIC ${engine_sources})
 polyaxis_make_freestanding(polyaxis_engine)
+# As one unit, so that its parts are inlined into the cycle.
+set_target_properties(polyaxis_engine PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(polyaxis_engine PUBLIC ${PROJECT_SOURCE_DIR})
 
 if(CMAKE_CROSSCOMPILING)

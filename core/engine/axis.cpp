@@ -7,7 +7,7 @@
 
 namespace polyaxis {
 
-[[gnu::always_inline]] inline void Axis::sense_encoder(float expected_turns_s2) {
+void Axis::sense_encoder(float expected_turns_s2) {
   if (feedback_->update(expected_turns_s2) || attends_) [[unlikely]] {
     take_news(*feedback_);
   }
@@ -18,37 +18,36 @@ namespace polyaxis {
 void Axis::sense() {
   interlocks_.begin_cycle();
   brake_.count_cycle();
-  if (servo_) {
+  float expected_turns_s2 = 0;
+  if (servo_) [[likely]] {
     if (servo_->sample()) [[unlikely]] {
       trip({Fault::amplifier,
             {"the bridge has cut itself off; check it for a short, for heat, and its current "
              "sensors"}});
     }
-    sense_encoder(servo_->expected_turns_s2());
-  } else {
-    if (output_) {
-      sense_output();
-    }
-    if (feedback_) {
-      sense_encoder(0);
-    }
+    expected_turns_s2 = servo_->expected_turns_s2();
+  } else if (output_) {
+    sense_output();
+  }
+  if (feedback_) [[likely]] {
+    sense_encoder(expected_turns_s2);
   }
   position_ = motor_position_;
   if (is_indirect_) [[unlikely]] {
     sense_indirectly();
   }
-  if (mode_ != Mode::on || direct_.active()) {
+  if (mode_ != Mode::on || direct_.active()) [[unlikely]] {
     motion_.follow(position_);
   }
-  if (watches_inputs_) {
+  if (watches_inputs_) [[unlikely]] {
     watch_inputs();
   }
-  if (servo_ && mode_ != Mode::off) {
+  if (servo_ && mode_ != Mode::off) [[likely]] {
     watch_power();
   }
 }
 
-[[gnu::noinline]] void Axis::sense_output() {
+void Axis::sense_output() {
   if (const Reason& fault = output_->read(); fault.text != nullptr) {
     trip({Fault::amplifier, fault});
   } else if (mode_ == Mode::on && !output_->on()) {
@@ -85,11 +84,11 @@ void Axis::plan(Allowance& allowance) {
   if (tolerances_are_due_ && allowance.take(deferred_cycles_)) [[unlikely]] {
     apply_tolerances();
   }
-  if (mode_ == Mode::enabling) {
+  if (mode_ == Mode::enabling) [[unlikely]] {
     continue_enabling();
-  } else if (homing_ == Homing::running) {
+  } else if (homing_ == Homing::running) [[unlikely]] {
     continue_homing();
-  } else if (direct_.active()) {
+  } else if (direct_.active()) [[unlikely]] {
     continue_direct();
   }
   if (const char* const failure = motion_.advance()) [[unlikely]] {
@@ -98,34 +97,44 @@ void Axis::plan(Allowance& allowance) {
 }
 
 void Axis::act(Allowance& allowance) {
-  if (mode_ == Mode::on ? servo_ && !servo_->phased() : mode_ >= Mode::phasing) [[unlikely]] {
-    mode_ == Mode::tuning ? tuning_->step() : continue_phasing();
+  if (mode_ != Mode::on || (servo_ && !servo_->phased())) [[unlikely]] {
+    if (mode_ >= Mode::phasing) {
+      mode_ == Mode::tuning ? tuning_->step() : continue_phasing();
+    }
+    if (mode_ != Mode::on) {
+      return;
+    }
   }
-  if (mode_ == Mode::on) {
-    error_turns_ = to_float_turns(distance(position_, motion_.setpoint().position));
-    watch_motion();
-    settle();
+  error_turns_ = to_float_turns(distance(position_, motion_.setpoint().position));
+  watch_motion();
+  settle();
+  if (mode_ != Mode::on) [[unlikely]] {
+    return;
   }
-  if (mode_ == Mode::on) {
-    motion_.prepare(allowance);
-    drive_output();
+  motion_.prepare(allowance);
+  if (direct_.active() || is_indirect_) [[unlikely]] {
+    pursue_other_demand();
+  } else {
+    pursue({motion_.setpoint(), error_turns_, homing_torque_nm_});
   }
 }
 
-void Axis::drive_output() {
-  Demand demand{motion_.setpoint(), error_turns_, homing_torque_nm_};
-  if (direct_.active()) [[unlikely]] {
-    demand = direct_.step(motion_.rules().limits, settings_->period_s, servo_->torque_limit_nm());
-  } else if (is_indirect_) [[unlikely]] {
-    if (dry_run_) {
-      return;
-    }
-    demand.setpoint =
-        transmission_->to_motor(demand.setpoint, motion_.rules().limits, settings_->period_s);
-    demand.error_turns = to_float_turns(distance(motor_position_, demand.setpoint.position));
+// The motor is not simply to follow the setpoint.
+[[gnu::noinline]] void Axis::pursue_other_demand() {
+  const pa_motion_limits& limits = motion_.rules().limits;
+  if (direct_.active()) {
+    pursue(direct_.step(limits, settings_->period_s, servo_->torque_limit_nm()));
+  } else if (!dry_run_) {
+    const pa_setpoint setpoint =
+        transmission_->to_motor(motion_.setpoint(), limits, settings_->period_s);
+    pursue({setpoint, to_float_turns(distance(motor_position_, setpoint.position)),
+            homing_torque_nm_});
   }
+}
+
+void Axis::pursue(Demand demand) {
   if (!servo_) {
-    if (takes_whole_moves()) {
+    if (takes_whole_moves()) [[unlikely]] {
       follow_positioner();
     } else {
       output_->stream(demand.setpoint);
@@ -149,12 +158,11 @@ void Axis::drive_output() {
     motion_.adopt();
   }
   const double velocity = output_->velocity_turns_s();
-  const std::optional<Position>& end = velocity > 0 ? motion_.rules().max : motion_.rules().min;
-  if (motion_.adopted() && end && velocity != 0) {
+  if (motion_.adopted() && velocity != 0) {
     const pa_motion_limits& limits = motion_.rules().limits;
     const double speed = std::abs(velocity) + limits.acceleration * output_->delay_s();
-    if (motion_.stopping_turns(speed) + speed * output_->delay_s() >=
-        to_turns(distance(output_->position(), *end)) * (velocity > 0 ? 1 : -1)) {
+    if (motion_.stopping_turns(speed, limits) + speed * output_->delay_s() >=
+        motion_.room_turns(output_->position(), velocity > 0)) {
       motion_.stop(Braking::normal);
     }
   }
@@ -162,21 +170,20 @@ void Axis::drive_output() {
 
 // Nothing plans ahead in these modes, so it brakes as soon as it must to stay inside its limits.
 [[gnu::noinline]] void Axis::continue_direct() {
-  const double velocity = velocity_turns_s_;
-  const bool forward =
-      (std::abs(velocity_turns_s_) > feedback_->velocity_noise_turns_s() ? velocity_turns_s_
-                                                                         : direct_.goal()) > 0;
-  const std::optional<Position>& end = forward ? motion_.rules().max : motion_.rules().min;
-  if (end) {
-    // The estimate trails the truth by about the observer's time constant.
-    const double speed =
-        std::abs(velocity) + static_cast<double>(feedback_->velocity_noise_turns_s());
-    const double way = motion_.stopping_turns(speed) +
-                       speed * (3 * settings_->period_s + 0.3 / *settings_->velocity_bandwidth);
-    if (way >= to_turns(distance(position_, *end)) * (forward ? 1 : -1)) {
-      return_to_position_mode(Braking::normal);
-    }
+  if (must_brake(motion_.rules().limits)) {
+    return_to_position_mode(Braking::normal);
   }
+}
+
+[[gnu::noinline]] bool Axis::must_brake(const pa_motion_limits& limits) const {
+  const float noise_turns_s = feedback_->velocity_noise_turns_s();
+  const bool forward =
+      (std::abs(velocity_turns_s_) > noise_turns_s ? velocity_turns_s_ : direct_.goal()) > 0;
+  // The estimate trails the truth by about the observer's time constant.
+  const double speed = std::abs(velocity_turns_s_) + noise_turns_s;
+  const double lag_s = 3 * settings_->period_s + 0.3 / *settings_->velocity_bandwidth;
+  return motion_.stopping_turns(speed, limits) + speed * lag_s >=
+         motion_.room_turns(position_, forward);
 }
 
 [[gnu::noinline]] void Axis::leave_mode_or_gear(Braking braking) {
@@ -196,7 +203,7 @@ void Axis::catch_at_speed(Braking braking) {
 
 void Axis::settle() {
   const float error = std::abs(error_turns_);
-  if (moving()) {
+  if (moving()) [[likely]] {
     settled_ = false;
     waited_cycles_ = in_position_cycles_ = 0;
   } else if (!settled_) {
@@ -228,7 +235,7 @@ void Axis::settle() {
         static_cast<double>(error_turns) * units_per_turn_, *settings_->in_position}});
 }
 
-void Axis::set_homed(bool homed) {
+[[gnu::noinline]] void Axis::set_homed(bool homed) {
   homed_ = homed;
   excused_turns_ = static_cast<float>(kInfinity);
   place_soft_limits();
@@ -256,7 +263,7 @@ Position Axis::place_of(double target) const {
       from_turns((way - modulo * static_cast<double>(rounded(way / modulo))) / units_per_turn_));
 }
 
-AxisState Axis::state() const {
+[[gnu::noinline]] AxisState Axis::state() const {
   if (fault_ != Fault::none) {
     return AxisState::fault;
   }

@@ -217,11 +217,12 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void sense_encoder(float expected_turns_s2);
   void sense_output();
   void sense_indirectly();
-
-  void drive_output();
+  void pursue_other_demand();
+  void pursue(Demand demand);
   void follow_positioner();
   void report_unsettled(float error_turns);
   void continue_direct();
+  [[nodiscard]] bool must_brake(const pa_motion_limits& limits) const;
   void return_to_position_mode(Braking braking) {
     if (direct_.active() || gear_ != nullptr) [[unlikely]] {
       leave_mode_or_gear(braking);
@@ -262,6 +263,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void watch_slow_switches(float heading);
   void watch_power();
   void watch_for_runaway();
+  void watch_full_push(int direction);
   void watch_motion();
   void watch_range();
   void switch_off(bool dynamic_braking = false);

@@ -158,8 +158,10 @@ Refusal Axis::may_run(ControlMode mode, double value) const {
   if (mode != ControlMode::position && motion_.has_company()) {
     return refused("{axis} is on a line with other axes; stop it and wait for it first");
   }
-  const std::optional<Position>& end = value > 0 ? motion_.rules().max : motion_.rules().min;
-  if (value != 0 && end && value * to_turns(distance(motion_.setpoint().position, *end)) <= 0) {
+  if (mode != ControlMode::position && motion_.needs_its_stop()) {
+    return refused("{axis} is braking to stay inside its soft limits; wait for it");
+  }
+  if (value != 0 && motion_.room_turns(motion_.setpoint().position, value > 0) <= 0) {
     return refused("{axis} is at its soft limit, {limit} {unit}; jog it the other way", 0,
                    value > 0 ? max_units_ : min_units_);
   }

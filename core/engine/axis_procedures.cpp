@@ -189,7 +189,6 @@ pa_procedure_view Axis::motor_view() const {
 }
 
 pa_procedure_view Axis::view() const {
-  const auto flag = [](bool condition, uint32_t bit) { return condition ? bit : 0; };
   const bool index_seen = scale() != nullptr && scale()->index_seen();
   return {
       position_,
@@ -201,12 +200,12 @@ pa_procedure_view Axis::view() const {
       servo_ ? servo_->halls.levels() : 0,
       servo_ ? servo_->halls.angle() : 0,
       wiring_,
-      flag(moving(), PA_VIEW_MOVING) | flag(settled_ && !moving(), PA_VIEW_SETTLED) |
-          flag(index_seen, PA_VIEW_INDEX) | flag(min_switch_.active(), PA_VIEW_MIN_SWITCH) |
-          flag(max_switch_.active(), PA_VIEW_MAX_SWITCH) |
-          flag(turns_were_lost_, PA_VIEW_TURNS_LOST) |
-          flag(output_ && output_->says(PA_OUTPUT_AT_ORIGIN), PA_VIEW_AT_ORIGIN) |
-          flag(servo_ && servo_->halls.valid(), PA_VIEW_HALLS_VALID),
+      bit_if(moving(), PA_VIEW_MOVING) | bit_if(settled_ && !moving(), PA_VIEW_SETTLED) |
+          bit_if(index_seen, PA_VIEW_INDEX) | bit_if(min_switch_.active(), PA_VIEW_MIN_SWITCH) |
+          bit_if(max_switch_.active(), PA_VIEW_MAX_SWITCH) |
+          bit_if(turns_were_lost_, PA_VIEW_TURNS_LOST) |
+          bit_if(output_ && output_->says(PA_OUTPUT_AT_ORIGIN), PA_VIEW_AT_ORIGIN) |
+          bit_if(servo_ && servo_->halls.valid(), PA_VIEW_HALLS_VALID),
       input_bits(),
   };
 }

@@ -139,11 +139,15 @@ void Axis::watch_power() {
 
 void Axis::watch_for_runaway() {
   const float torque_nm = servo_->torque_nm();
-  if (!(std::abs(torque_nm) > 0.9F * servo_->torque_limit_nm()) || direct_.runs_free()) [[likely]] {
+  if (std::abs(torque_nm) > 0.9F * servo_->torque_limit_nm() && !direct_.runs_free()) [[unlikely]] {
+    watch_full_push(torque_nm > 0 ? 1 : -1);
+  } else {
     runaway_.relax();
-    return;
   }
-  runaway_.observe(motor_position_, torque_nm > 0 ? 1 : -1);
+}
+
+[[gnu::noinline]] void Axis::watch_full_push(int direction) {
+  runaway_.observe(motor_position_, direction);
   if (runaway_.certain() ||
       (runaway_.likely() && (std::abs(velocity_turns_s_) > interlocks_.limit(Fault::over_speed) ||
                              std::abs(error_turns_) > interlocks_.limit(Fault::following_error)))) {
@@ -152,7 +156,7 @@ void Axis::watch_for_runaway() {
 }
 
 void Axis::watch_motion() {
-  if (servo_) {
+  if (servo_) [[likely]] {
     watch_for_runaway();
   }
   if (const float error = std::abs(error_turns_); error > highest_error_turns_) [[unlikely]] {
@@ -169,14 +173,14 @@ void Axis::watch_motion() {
        speed >= kSpeedMargin * std::abs(told))) [[unlikely]] {
     interlocks_.exceed(Fault::over_speed, speed);
   }
-  if (!free_running) {
+  if (!free_running) [[likely]] {
     interlocks_.test(Fault::velocity_error, std::abs(told - velocity_turns_s_));
   }
   watch_range();
   if (motion_.starved()) [[unlikely]] {
     interlocks_.exceed(Fault::buffer_empty, told * static_cast<float>(units_per_turn_));
   }
-  if (runner_ != nullptr && moving()) {
+  if (runner_ != nullptr && moving()) [[unlikely]] {
     interlocks_.test(Fault::lost_host,
                      static_cast<float>(runner_->silent_cycles * settings_->period_s));
   }
@@ -251,7 +255,7 @@ void Axis::watch_range() {
   }
 }
 
-void Axis::switch_off(bool dynamic_braking) {
+[[gnu::noinline]] void Axis::switch_off(bool dynamic_braking) {
   const Mode mode = std::exchange(mode_, Mode::off);
   const bool was_moving = moving() || (output_ && output_->busy());
   end_homing();

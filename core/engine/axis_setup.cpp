@@ -351,6 +351,9 @@ Reason Axis::retune() {
   if (caps_) [[unlikely]] {
     apply_caps(limits);
   }
+  if (direct_.active() && brakes_softer(limits, motion_.rules().limits) && must_brake(limits)) {
+    return {Motion::kCouldNotStop};
+  }
   const char* const problem = motion_.change_limits(
       limits, settings.to_turns(settings.abort_deceleration), *settings.speed_override);
   tolerances_are_due_ = tolerances_are_due_ || problem == nullptr;

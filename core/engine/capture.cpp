@@ -80,7 +80,7 @@ Verdict Capture::arm(std::span<const pa_operand> signals) {
 }
 
 // The triggers are looked at in every cycle, whatever the divider.
-void Capture::take(int64_t time_ns) {
+[[gnu::noinline]] void Capture::take(int64_t time_ns) {
   const double value = dictionary_.entries()[signals_[0]]->read();
   const bool moving = (start_ == Event::motion || stop_ == Event::motion) && is_moving();
   const bool ends =

@@ -22,7 +22,7 @@ class Capture {
   Verdict arm(std::span<const pa_operand> signals);
   // Last thing in the cycle.
   void sample(int64_t time_ns) {
-    if (state_ == State::armed || state_ == State::recording) {
+    if (running()) [[unlikely]] {
       take(time_ns);
     }
   }

@@ -165,7 +165,7 @@ void DataPaths::place(SetupContext& context) {
   }
 }
 
-void DataPaths::run(Executor& executor, FaultListener& listener) {
+[[gnu::noinline]] void DataPaths::run(Executor& executor, FaultListener& listener) {
   for (DataPath* const path : order_) {
     if (path->delay_cycles == 0) {
       sample_sources(*path);

@@ -47,18 +47,21 @@ void Feedback::publish(Dictionary& dictionary, const Scope& scope) {
 
 bool Feedback::update(float expected_turns_s2) {
   encoder_.call<&pa_encoder_v1::read>(&sample_);
-  bool has_news = false;
   if (state_ == State::tracking) [[likely]] {
     predict(expected_turns_s2);
+    if (sample_.status == PA_SAMPLE_VALID && track()) [[likely]] {
+      extrapolate();
+      return (sample_.flags | flags_) != 0 && take_flags();
+    }
   }
-  if (state_ == State::tracking && sample_.status == PA_SAMPLE_VALID && track()) [[likely]] {
-    has_news = (sample_.flags | flags_) != 0 && take_flags();
-  } else {
-    has_news = deal_with_the_rest();
-  }
+  const bool has_news = deal_with_the_rest();
+  extrapolate();
+  return has_news;
+}
+
+void Feedback::extrapolate() {
   const float since_sample = limited(velocity_ * sample_age_s_, 0.49F);
   position_ = advanced(measured_, static_cast<int32_t>(since_sample * 0x1p32F));
-  return has_news;
 }
 
 [[gnu::noinline]] bool Feedback::deal_with_the_rest() {
@@ -145,6 +148,7 @@ bool Feedback::describe() {
   scale_ = CountScale(info_.counts_per_rev);
   half_wrap_counts_ = info_.wrap_counts / 2;
   resolution_turns_ = 1 / static_cast<float>(info_.counts_per_rev);
+  jitter_turns_ = 4 * resolution_turns_;
   wrap_turns_ = info_.wrap_counts == 0 ? kInfinity
                                        : static_cast<double>(info_.wrap_counts) /
                                              static_cast<double>(info_.counts_per_rev);
@@ -174,7 +178,7 @@ bool Feedback::is_confirmed() {
       static_cast<float>(cycles_waited_ - std::exchange(candidate_cycle_, cycles_waited_)) *
       period_s_;
   return last && std::abs(to_float_turns(scale_(shorter_way(*last, sample_.counts)))) <=
-                     tolerances_.jump_turns_s * since_s + 4 * resolution_turns_;
+                     tolerances_.jump_turns_s * since_s + jitter_turns_;
 }
 
 Reason Feedback::start() {
@@ -190,7 +194,7 @@ Reason Feedback::start() {
                     : first_counts(inverted_ ? distance(sample_.counts, 0) : sample_.counts);
   accept(counts, scale_(counts));
   take_flags();
-  gains_cycles_ = 0;
+  gains_cycles_ = steady_cycles_ = 0;
   warm_up_samples_ = 1;
   lead_turns_ = velocity_ = disturbance_turns_s2_ = 0;
   ever_tracked_ = true;
@@ -212,15 +216,16 @@ bool Feedback::track() {
   const Position measured = scale_(counts);
   const float moved_turns = to_float_turns(distance(measured_, measured));
   const float possible_turns =
-      (tolerances_.jump_turns_s + std::abs(velocity_)) * sample_age_s_ + 4 * resolution_turns_;
+      (tolerances_.jump_turns_s + std::abs(velocity_)) * sample_age_s_ + jitter_turns_;
   if (std::abs(moved_turns) > possible_turns) [[unlikely]] {
     return false;
   }
-  if (cycles_since_sample_ != gains_cycles_ || warm_up_samples_ != 0) [[unlikely]] {
-    fit_gains();
-  }
-  accept(counts, measured);
   lead_turns_ -= moved_turns;
+  const uint32_t interval_cycles = cycles_since_sample_;
+  accept(counts, measured);
+  if (interval_cycles != steady_cycles_) [[unlikely]] {
+    fit_gains(interval_cycles);
+  }
   correct(velocity_ * sample_age_s_ - lead_turns_);
   return true;
 }
@@ -234,7 +239,7 @@ void Feedback::accept(int64_t counts, Position measured) {
 }
 
 // Returns whether any but the index has changed.
-bool Feedback::take_flags() {
+[[gnu::noinline]] bool Feedback::take_flags() {
   if ((sample_.flags & PA_SAMPLE_INDEX) != 0) {
     index_position_ = scale_(unwrapped(sample_.index_counts));
     ++indexes_;
@@ -243,10 +248,11 @@ bool Feedback::take_flags() {
 }
 
 // An alpha-beta-gamma filter with all three poles at 1 - rate.
-void Feedback::fit_gains() {
+[[gnu::noinline]] void Feedback::fit_gains(uint32_t interval_cycles) {
   const bool is_first = gains_cycles_ == 0;
   warm_up_samples_ -= warm_up_samples_ > 0 ? 1 : 0;
-  if (std::exchange(gains_cycles_, cycles_since_sample_) == cycles_since_sample_) {
+  steady_cycles_ = warm_up_samples_ == 0 && !is_first ? interval_cycles : 0;
+  if (std::exchange(gains_cycles_, interval_cycles) == interval_cycles) {
     return;
   }
   const float interval_s = static_cast<float>(gains_cycles_) * period_s_;
@@ -305,7 +311,10 @@ int64_t Feedback::shorter_way(int64_t from_raw_counts, int64_t to_raw_counts) co
 
 int64_t Feedback::unwrapped(int64_t raw_counts) const {
   const int64_t change = shorter_way(raw_counts_, raw_counts);
-  return inverted_ ? distance(change, counts_) : advanced(counts_, change);
+  if (inverted_) [[unlikely]] {
+    return distance(change, counts_);
+  }
+  return advanced(counts_, change);
 }
 
 }  // namespace polyaxis

@@ -93,7 +93,8 @@ class Feedback {
   void predict(float expected_turns_s2);
   bool track();
   void correct(float innovation_turns);
-  void fit_gains();
+  void extrapolate();
+  void fit_gains(uint32_t interval_cycles);
   void accept(int64_t counts, Position measured);
   bool take_flags();
   bool deal_with_the_rest();
@@ -113,6 +114,7 @@ class Feedback {
   Tolerances tolerances_;
   float period_s_;
   float resolution_turns_ = 0;
+  float jitter_turns_ = 0;  // By which a reading may differ from the last at rest.
   float bandwidth_rad_s_ = 0;
   uint32_t cycles_per_frame_ = 1;
   double wrap_turns_ = kInfinity;
@@ -150,7 +152,8 @@ class Feedback {
   float lead_turns_ = 0;
   float velocity_ = 0;
   float disturbance_turns_s2_ = 0;
-  uint32_t gains_cycles_ = 0;  // The interval that they are for.
+  uint32_t gains_cycles_ = 0;   // The interval that they are for.
+  uint32_t steady_cycles_ = 0;  // The same, but 0 while it warms up.
   float position_gain_ = 0;
   float velocity_gain_ = 0;
   float disturbance_gain_ = 0;

@@ -70,7 +70,8 @@ void Gear::release(Braking braking) {
     // A jerk limit would make a normal stop longer, so that is allowed for.
     const double speed = std::abs(now_.velocity);
     const bool has_room =
-        speed == 0 || can_stop(now_, speed * speed / (2 * motion.stopping_turns(speed)));
+        speed == 0 ||
+        can_stop(now_, speed * speed / (2 * motion.stopping_turns(speed, motion.rules().limits)));
     motion.take_over(motion.setpoint().position, motion.setpoint().velocity,
                      has_room ? braking : Braking::hard);
   }

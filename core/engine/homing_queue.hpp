@@ -21,9 +21,13 @@ class HomingQueue {
 
   // Once a cycle, after the commands.
   void advance() {
-    if (!busy_) {
-      return;
+    if (busy_) [[unlikely]] {
+      take_turns();
     }
+  }
+
+ private:
+  [[gnu::noinline]] void take_turns() {
     bool failed = false;
     double turn = kInfinity;
     for (size_t index = 0; index < axes_.size(); ++index) {
@@ -43,7 +47,6 @@ class HomingQueue {
     busy_ = turn < kInfinity;
   }
 
- private:
   static double order_of(const Axis& axis) {
     return (axis.follows() ? *axis.twin() : axis).homing_order();
   }

@@ -4,24 +4,26 @@
 
 namespace polyaxis {
 
-void Machine::cycle() {
+// All that it calls in the engine is inlined, but for the rare work that is marked noinline.
+[[gnu::flatten]] void Machine::cycle() {
+  const std::span<Axis> axes = axes_;
   context_.board->begin_cycle();
   allowance_.renew();
   time_ns_ += started_ ? context_.period_ns : 0;
   for (FilteredInput& input : context_.inputs) {
     input.sample();
   }
-  for (Axis& axis : axes_) {
+  for (Axis& axis : axes) {
     axis.sense();
   }
   if (!started_) [[unlikely]] {
-    started_ =
-        std::none_of(axes_.begin(), axes_.end(), [](const Axis& axis) { return axis.starting(); });
+    try_to_start();
   }
 
-  if (const Stage stage = stage_.load(std::memory_order_relaxed); stage != Stage::running) {
+  if (const Stage stage = stage_.load(std::memory_order_relaxed); stage != Stage::running)
+      [[unlikely]] {
     continue_shutting_down(stage);
-  } else if (started_ && !paths_.in_order().empty()) {
+  } else if (!paths_.in_order().empty() && started_) {
     paths_.run(*executor_, *this);
   }
   for (const PluginSlot& fieldbus : fieldbuses_) {
@@ -32,21 +34,26 @@ void Machine::cycle() {
   }
 
   executor_->homing.advance();
-  for (Axis& axis : axes_) {
+  for (Axis& axis : axes) {
     axis.plan(allowance_);
   }
-  if (!gantries_.empty() || !executor_->gears.empty()) {
+  if (!gantries_.empty() || !executor_->gears.empty()) [[unlikely]] {
     couple();
   }
-  for (Axis& axis : axes_) {
+  for (Axis& axis : axes) {
     axis.act(allowance_);
   }
-  if (started_) {
+  if (started_) [[likely]] {
     executor_->capture.sample(time_ns_);
     for (Recorder& recorder : recorders_) {
       recorder.sample(time_ns_);
     }
   }
+}
+
+[[gnu::noinline]] void Machine::try_to_start() {
+  started_ =
+      std::none_of(axes_.begin(), axes_.end(), [](const Axis& axis) { return axis.starting(); });
 }
 
 [[gnu::noinline]] void Machine::couple() {

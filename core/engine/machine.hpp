@@ -68,6 +68,7 @@ class Machine final : private FaultListener {
   void set_up_fieldbuses();
   Channel& add_channel();
   bool create_fieldbus(PluginSlot& slot);
+  void try_to_start();
   void couple();
   void continue_shutting_down(Stage stage);
   void publish();

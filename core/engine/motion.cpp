@@ -1,3 +1,4 @@
+// Queueing, laying out and planning a line. motion_steps.cpp then follows it, cycle by cycle.
 #include "core/engine/motion.hpp"
 
 #include <algorithm>
@@ -5,9 +6,6 @@
 
 namespace polyaxis {
 namespace {
-
-// An endless jog aims this far ahead and renews its aim halfway, which keeps its doubles exact.
-constexpr double kJogReachTurns = 1 << 20;
 
 // For rounding, in the checks on a trajectory plugin.
 constexpr double kMargin = 1.001;
@@ -47,11 +45,10 @@ const char* Motion::change_limits(const pa_motion_limits& limits, double abort_d
     return "{axis} has points that were checked against its limits; let it finish, or stop it";
   }
   if (driven_ && new_pace && !streaming() && leader_->line_.phase == Phase::travelling) {
-    const bool softer =
-        limits.deceleration < rules_.limits.deceleration || limits.jerk < rules_.limits.jerk;
-    if (softer && !leader_->can_stop_in_room(limits.deceleration / std::abs(share_),
-                                             limits.jerk / std::abs(share_))) {
-      return "with that, {axis} could not stop inside its soft limits; stop it first";
+    if (brakes_softer(limits, rules_.limits) &&
+        !leader_->can_stop_in_room(limits.deceleration / std::abs(share_),
+                                   limits.jerk / std::abs(share_))) {
+      return kCouldNotStop;
     }
     Line& line = leader_->line_;
     line.deceleration = std::min(line.deceleration, limits.deceleration / std::abs(share_));
@@ -135,68 +132,23 @@ void Motion::take_over(Position from, float velocity_turns_s, Braking braking) {
   }
 }
 
-double Motion::stopping_turns(double speed) const {
-  const double jerk = jerk_kept_by(trajectory_, rules_.limits);
-  return speed *
-         (speed / (2 * rules_.limits.deceleration) + rules_.limits.deceleration / (2 * jerk));
+double Motion::stopping_turns(double speed, const pa_motion_limits& limits) const {
+  const double jerk = jerk_kept_by(trajectory_, limits);
+  return speed * (speed / (2 * limits.deceleration) + limits.deceleration / (2 * jerk));
 }
 
-const char* Motion::lead() {
-  const double cycles = line_.cycles + 1;
-  const double time_s = cycles * period_s_;
-  if (!(time_s < line_.plain_until_s)) [[unlikely]] {
-    return lead_with_care();
-  }
-  line_.cycles = cycles;
-  pa_motion_state next;  // NOLINT(*-member-init): the plugin fills it in
-  line_.planner.call<&pa_trajectory_v1::sample>(time_s, &next);
-  if (!is_lawful(next)) [[unlikely]] {
-    judge_odd_sample(next);
-    move_members();
-    return std::exchange(failure_, nullptr);
-  }
-  line_.state = {next.position, next.velocity, next.acceleration};
-  move_members();
-  return nullptr;
+double Motion::room_turns(Position from, bool forward) const {
+  const std::optional<Position>& end = forward ? rules_.max : rules_.min;
+  return end ? to_turns(forward ? distance(from, *end) : distance(*end, from)) : kInfinity;
 }
 
-[[gnu::always_inline]] inline void Motion::move_members() {
-  const pa_motion_state state = line_.state;
-  for (Motion* member = this; member != nullptr; member = member->next_) {
-    if (member->driven_) {
-      member->setpoint_ = {advanced(member->origin_, from_turns(member->share_ * state.position)),
-                           static_cast<float>(member->share_ * state.velocity),
-                           static_cast<float>(member->share_ * state.acceleration)};
-    }
-  }
-}
-
-[[gnu::noinline]] const char* Motion::lead_with_care() {
-  if (line_.phase == Phase::unplanned) {
-    return nullptr;
-  }
-  if (line_.endless && std::abs(line_.state.position) > kJogReachTurns / 2 &&
-      line_.phase == Phase::travelling && queued_.leader == nullptr) {
-    jog(std::copysign(line_.speed, line_.goal));
-  }
-
-  if (line_.streams) {
-    if (track_.active && step_track()) {
-      return nullptr;
-    }
-    continue_stream();
-  }
-
-  if (positioner_ != nullptr) {
-    follow_positioner();
-    return nullptr;
-  }
-  step_line();
-  move_members();
-  if (line_.cycles * period_s_ >= line_.duration_s) {
-    finish();
-  }
-  return std::exchange(failure_, nullptr);
+[[gnu::noinline]] bool Motion::needs_its_stop() const {
+  const bool is_harder = line_.phase == Phase::aborting ||
+                         (line_.phase == Phase::stopping &&
+                          brakes_softer(rules_.limits, {0, 0, line_.deceleration, line_.jerk}));
+  return leader_ == this && is_harder &&
+         stopping_turns(std::abs(setpoint_.velocity), rules_.limits) >
+             room_turns(setpoint_.position, setpoint_.velocity > 0);
 }
 
 void Motion::adopt() {
@@ -206,22 +158,6 @@ void Motion::adopt() {
     begin_line({}, kInfinity);
     line_.adopted = true;
   }
-}
-
-[[gnu::noinline]] void Motion::follow_positioner() {
-  setpoint_ = {positioner_->position(), positioner_->velocity_turns_s(), 0};
-  if (positioner_->busy()) {
-    return;
-  }
-  // One that only counts its steps has nothing left to settle, so it was cut short.
-  const bool is_short =
-      !positioner_->has(PA_OUTPUT_MEASURES) &&
-      std::abs(to_turns(distance(setpoint_.position, end_))) * positioner_->info().steps_per_rev >
-          0.75;
-  if (is_short || line_.adopted || positioner_->search != 0) {
-    end_ = setpoint_.position;
-  }
-  finish();
 }
 
 bool Motion::is_held() const {
@@ -264,7 +200,7 @@ void Motion::cancel_queued() {
 bool Motion::make_way(Allowance& allowance) {
   const bool retargets = positioner_ == nullptr || positioner_->has(PA_OUTPUT_RETARGETS);
   if (queued_.next == nullptr && leader_ == this && next_ == nullptr && retargets) {
-    return true;
+    return line_.phase <= Phase::travelling || !needs_its_stop();
   }
   bool all_free = true;
   for (Motion* member = this; member != nullptr; member = member->queued_.next) {
@@ -462,81 +398,6 @@ void Motion::find_room() {
         line_.lowest = std::max(line_.lowest, -along);
       }
     }
-  }
-}
-
-void Motion::step_line() {
-  if (line_.phase == Phase::aborting) {
-    return step_abort();
-  }
-  const bool is_paced = line_.streams && line_.phase == Phase::travelling;
-  line_.cycles += is_paced ? line_.pace : 1;
-  const double time_s = line_.cycles * period_s_;
-  const bool is_last = time_s >= line_.duration_s;
-  pa_motion_state next;  // NOLINT(*-member-init): the plugin fills it in
-  line_.planner.call<&pa_trajectory_v1::sample>(is_last ? line_.duration_s : time_s, &next);
-  if (is_paced) {
-    pace(next);
-  }
-  if (is_lawful(next) && (!is_last || is_lawful_end(next))) {
-    line_.state = next;
-  } else {
-    judge_odd_sample(next);
-  }
-}
-
-// It may be a jump between low speeds. Written so that a NaN fails.
-[[gnu::noinline]] void Motion::judge_odd_sample(const pa_motion_state& next) {
-  const pa_motion_state& now = line_.state;
-  const double low_speed = line_.jump_speed + line_.most_gained;
-  if (line_.jump_speed > 0 && std::abs(now.velocity) <= low_speed &&
-      std::abs(next.velocity) <= std::min(low_speed, line_.top_speed) &&
-      std::abs(next.position - now.position) <= low_speed * period_s_ + slack() &&
-      std::abs(next.acceleration) <= line_.top_acceleration && next.position >= line_.lowest &&
-      next.position <= line_.highest &&
-      (line_.cycles * period_s_ < line_.duration_s || is_lawful_end(next))) {
-    line_.state = next;
-    return;
-  }
-  failure_ =
-      "the trajectory plugin gave a setpoint that jumps, breaks a limit or is no number; "
-      "correct the plugin";
-  abort();
-  step_abort();
-}
-
-void Motion::step_abort() {
-  const double time_s = std::min(++line_.cycles * period_s_, line_.duration_s);
-  const pa_motion_state& from = line_.abort_from;
-  const double velocity = from.velocity + from.acceleration * time_s;
-  line_.state = {from.position + 0.5 * (from.velocity + velocity) * time_s, velocity,
-                 from.acceleration};
-}
-
-// Written so that a NaN fails.
-[[gnu::always_inline]] inline bool Motion::is_lawful(const pa_motion_state& next) const {
-  const pa_motion_state& now = line_.state;
-  const double drift =
-      next.position - now.position - 0.5 * (now.velocity + next.velocity) * period_s_;
-  return std::abs(drift) <= line_.most_drift &&
-         std::abs(next.velocity - now.velocity) <= line_.most_gained &&
-         std::abs(next.velocity) <= line_.top_speed &&
-         std::abs(next.acceleration) <= line_.top_acceleration && next.position >= line_.lowest &&
-         next.position <= line_.highest;
-}
-
-bool Motion::is_lawful_end(const pa_motion_state& next) const {
-  return std::abs(next.velocity) <= line_.most_gained &&
-         (line_.phase != Phase::travelling || std::abs(next.position - line_.goal) <= slack());
-}
-
-void Motion::finish() {
-  const bool arrived = line_.phase == Phase::travelling;
-  for (Motion* member = this; member != nullptr; member = std::exchange(member->next_, nullptr)) {
-    if (std::exchange(member->driven_, false)) {
-      member->follow(arrived ? member->end_ : member->setpoint_.position);
-    }
-    member->leader_ = nullptr;
   }
 }
 

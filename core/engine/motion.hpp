@@ -19,8 +19,15 @@ namespace polyaxis {
 
 enum class Braking : uint8_t { normal, hard };
 
+inline bool brakes_softer(const pa_motion_limits& limits, const pa_motion_limits& than) {
+  return limits.deceleration < than.deceleration || limits.jerk < than.jerk;
+}
+
 class Motion {
  public:
+  static constexpr const char* kCouldNotStop =
+      "with that, {axis} could not stop inside its soft limits; stop it first";
+
   // The live start and stop speeds of an axis whose planner can jump.
   struct Jumps {
     pa_jump_speeds_v1& told;
@@ -109,12 +116,19 @@ class Motion {
            (queued_.leader != nullptr && queued_.leader->queued_.next != nullptr);
   }
   // How far this axis alone needs to stop normally.
-  [[nodiscard]] double stopping_turns(double speed) const;
+  [[nodiscard]] double stopping_turns(double speed, const pa_motion_limits& limits) const;
+  // To the soft limit that way: infinite with none, and negative beyond it.
+  [[nodiscard]] double room_turns(Position from, bool forward) const;
+  // It brakes harder than its limits now allow, and has to, to stay inside its soft limits.
+  [[nodiscard]] bool needs_its_stop() const;
   [[nodiscard]] bool stopping() const {
     return driven_ && queued_.leader == nullptr && leader_->line_.phase > Phase::travelling;
   }
 
  private:
+  // An endless jog aims this far ahead and renews its aim halfway, which keeps its doubles exact.
+  static constexpr double kJogReachTurns = 1 << 20;
+
   enum class Phase : uint8_t { unplanned, travelling, stopping, aborting };
 
   struct Request {
@@ -164,11 +178,6 @@ class Motion {
     std::optional<Position> place;
   };
 
-  const char* lead();
-  const char* lead_with_care();
-  void move_members();
-  void judge_odd_sample(const pa_motion_state& next);
-  void follow_positioner();
   void tell_jump_speeds();
   [[nodiscard]] bool is_held() const;
   void launch_or_plan(Allowance& allowance);
@@ -183,14 +192,21 @@ class Motion {
   [[nodiscard]] pa_motion_limits combined_limits() const;
   void find_room();
   [[nodiscard]] bool can_stop_in_room(double deceleration, double most_jerk) const;
+  // For rounding, in a position.
+  [[nodiscard]] double slack() const { return 1e-9 + 1e-15 * std::abs(line_.goal); }
+  [[nodiscard]] bool has_points() const { return points_ != nullptr && points_->count() > 0; }
+
+  // motion_steps.cpp
+  const char* lead();
+  const char* lead_with_care();
+  void move_members();
+  void judge_odd_sample(const pa_motion_state& next);
+  void follow_positioner();
   void step_line();
   void step_abort();
   [[nodiscard]] bool is_lawful(const pa_motion_state& next) const;
   [[nodiscard]] bool is_lawful_end(const pa_motion_state& next) const;
-  // For rounding, in a position.
-  [[nodiscard]] double slack() const { return 1e-9 + 1e-15 * std::abs(line_.goal); }
   void finish();
-  [[nodiscard]] bool has_points() const { return points_ != nullptr && points_->count() > 0; }
 
   // motion_stream.cpp
   void begin_stream();

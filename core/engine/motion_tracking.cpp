@@ -54,7 +54,7 @@ void Motion::track(std::optional<Position> place, double velocity_turns_s, float
 double Motion::speed_within(double room, double velocity) const {
   constexpr double kRoundingTurns = 1e-6;
   const double deceleration = rules_.limits.deceleration;
-  const double lag_s = stopping_turns(1) - 0.5 / deceleration + period_s_ / 2;
+  const double lag_s = stopping_turns(1, rules_.limits) - 0.5 / deceleration + period_s_ / 2;
   const double left = std::max(room - kRoundingTurns - velocity * period_s_ / 2, 0.0);
   return deceleration * (std::sqrt(lag_s * lag_s + 2 * left / deceleration) - lag_s);
 }

@@ -14,9 +14,8 @@ constexpr float kStillS = 0.05F;
 
 // Floats from +0 to 1 are in the order of their bits, which are quicker to compare.
 bool are_plainly_duties(const pa_commutation_output& output) {
-  const auto bits = std::bit_cast<std::array<uint32_t, 3>>(output.duty);
-  constexpr auto kOne = std::bit_cast<uint32_t>(1.0F);
-  return bits[0] <= kOne && bits[1] <= kOne && bits[2] <= kOne;
+  const auto bits = [&output](size_t phase) { return std::bit_cast<uint32_t>(output.duty[phase]); };
+  return std::max({bits(0), bits(1), bits(2)}) <= std::bit_cast<uint32_t>(1.0F);
 }
 
 }  // namespace
@@ -79,7 +78,7 @@ void Servo::switch_off(bool dynamic_braking) {
 
 bool Servo::sample() {
   bridge_.sample(bridge_.self, &measured_);
-  if (has_halls_) {
+  if (has_halls_) [[unlikely]] {
     sample_halls();
   }
   const float* const phase_a = measured_.phase_current_a;
@@ -97,7 +96,7 @@ bool Servo::sample() {
   return false;
 }
 
-void Servo::sample_halls() {
+[[gnu::noinline]] void Servo::sample_halls() {
   halls.sample();
   input_.hall_angle = halls.angle();
   input_.flags = halls.valid() ? uint32_t{PA_COMMUTATION_HALLS_VALID} : 0U;
@@ -119,7 +118,7 @@ float Servo::largest_phase_a() const {
 
 // The three low switches short the windings. That needs no encoder; they open whenever the current
 // would pass its peak.
-void Servo::brake_dynamically() {
+[[gnu::noinline]] void Servo::brake_dynamically() {
   constexpr std::array<float, 3> kAllLow{};
   const auto still_cycles = static_cast<uint32_t>(kStillS / period_s_) + 3;
   braking_cycles_ =
@@ -139,7 +138,8 @@ const Trouble* Servo::regulate(const Demand& demand, Position position, float ve
                                  std::min(torque_limit_nm_, demand.torque_limit_nm),
                                  demand.mode == ControlMode::position ? 1U : 0U};
   input_.electrical_angle = angle_at(position);
-  input_.electrical_velocity_rad_s = input.velocity_rad_s * static_cast<float>(pole_pairs_);
+  input_.electrical_velocity_rad_s =
+      input.velocity_rad_s * static_cast<float>(static_cast<int32_t>(pole_pairs_));
   float torque_nm = regulator_.call<&pa_regulator_v1::step>(&input);
   if (!(std::abs(torque_nm) <= input.torque_limit_nm)) [[unlikely]] {
     if (!std::isfinite(torque_nm)) {
@@ -171,8 +171,8 @@ const Trouble* Servo::force(Angle angle, float current_a) {
 }
 
 [[gnu::always_inline]] inline const Trouble* Servo::commutate() {
-  std::memcpy(input_.phase_current_a, measured_.phase_current_a, sizeof(input_.phase_current_a));
-  input_.bus_voltage_v = measured_.bus_voltage_v;
+  // Both begin with the three currents and the bus voltage.
+  std::memcpy(&input_, &measured_, offsetof(pa_bridge_sample, temperature_c));
   if (!is_straight_) [[unlikely]] {
     for (size_t phase = 0; phase < 3; ++phase) {
       input_.phase_current_a[phase] = measured_.phase_current_a[order_[phase]];

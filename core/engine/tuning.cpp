@@ -102,7 +102,7 @@ void Tuning::stop(Braking braking) {
 
 void Tuning::poll() { tuner_.call<&pa_tuner_v1::poll>(); }
 
-void Tuning::step() {
+[[gnu::noinline]] void Tuning::step() {
   Servo& servo = *axis_.servo_;
   if (!servo.phased()) {
     axis_.continue_phasing();

@@ -52,18 +52,26 @@ void currents(Speech speech) {
   auto [rig, host] = Bench(speech, {"sim.m1.current_noise=0", "sim.m1.friction=0"});
   host.start();
   rig.run("set sim.m1.load_torque -0.075\nwait 0.1 s");
+  // Each count of the encoder kicks the current, so one reading may be anywhere.
+  const auto mean = [&host = host](const char* name) {
+    double sum = 0;
+    for (int count = 0; count < 32; ++count) {
+      sum += host.number(name);
+    }
+    return sum / 32;
+  };
   // That needs 1.5 A, a quarter of the peak.
-  CHECK(host.number("IQM") == Near{256, 12});
-  CHECK(host.number("IDM") == Near{0, 3});
-  CHECK(host.number("IQERR") == Near{0, 12});
+  CHECK(mean("IQM") == Near{256, 12});
+  CHECK(mean("IDM") == Near{0, 3});
+  CHECK(mean("IQERR") == Near{0, 12});
   const double angle_rad = host.number("PANGLE") / 2500 * kRadiansPerTurn;
   const double true_rad = 4 * rig["sim.m1.position"] * kRadiansPerTurn;
   CHECK(std::remainder(angle_rad - true_rad, kRadiansPerTurn) == Near{0, 0.09});
   const double first = -256 * std::sin(true_rad);
   const double second = -256 * std::sin(true_rad - kRadiansPerTurn / 3);
-  CHECK(host.number("ADC1") == Near{first, 25});
-  CHECK(host.number("ADC2") == Near{second, 25});
-  CHECK(host.number("TC") == Near{std::abs(first) + std::abs(second), 40});
+  CHECK(mean("ADC1") == Near{first, 25});
+  CHECK(mean("ADC2") == Near{second, 25});
+  CHECK(mean("TC") == Near{std::abs(first) + std::abs(second), 40});
   CHECK(host.number("EVOLT") == Near{2048, 3});
   CHECK(host.number("ETEMP") == Near{16 * rig["m1.bridge_temperature"], 1});
   CHECK(host.get("ETEMP") >= 16 * 20);

@@ -88,6 +88,24 @@ TEST_CASE("limits that would carry the axis past a soft limit are refused") {
   rig.run("move a0=70");
 }
 
+TEST_CASE("a softer deceleration carries no axis past a soft limit, in any mode or order") {
+  // At 300 mm/s it needs 11 mm to stop, and 90 mm with the softer one.
+  const std::string soften = "set x.limits.deceleration 500";
+  for (const std::string mode : {"velocity x=300", "torque x=0.3"}) {
+    CAPTURE(mode);
+    Rig rig(cell_file(), {"axis.x.limits.max=100", "axis.x.limits.velocity=300"});
+    const Extent& truth = rig.watch("sim.x.position");
+    rig.run("enable x\n" + mode);
+    rig.run_until([&rig] { return rig["sim.x.position"] > 70; });
+    CHECK(rig.attempt(soften) == Has{"could not stop inside its soft limits"});
+    rig.run("stop x\n" + soften);
+    CHECK(rig.attempt(mode) == Has{"is braking to stay inside its soft limits"});
+    rig.run("move x=50\nexpect sim.x.position 50 within 0.005");
+    CHECK(truth.high < 100);
+    CHECK(rig.faults() == "");
+  }
+}
+
 TEST_CASE("a command that one axis refuses moves none") {
   Rig rig(cell_file());
   CHECK(rig.attempt("move x=1") == "x is not enabled; enable it first");

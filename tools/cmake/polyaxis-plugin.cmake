@@ -6,9 +6,10 @@
 # the only one.
 
 function(polyaxis_make_freestanding target)
-  # Unfused arithmetic gives the same bits on every processor. The ABI's structs mean the members
-  # that are left out to be zero.
-  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno -Wno-missing-field-initializers
+  # Unfused arithmetic gives the same bits on every processor. Packing pairs of floats into vectors
+  # costs more than it saves. The ABI's structs mean the members that are left out to be zero.
+  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno -fno-tree-slp-vectorize
+                         -Wno-missing-field-initializers
                          "$<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions;-fno-rtti;-fno-threadsafe-statics>")
   target_link_libraries(${target} PUBLIC polyaxis::sdk)
 endfunction()

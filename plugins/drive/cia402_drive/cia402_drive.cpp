@@ -198,13 +198,12 @@ class Cia402Drive : public Drive {
   }
 
   [[nodiscard]] uint32_t flags(bool was_up) const {
-    const auto flag = [](bool condition, uint32_t bit) { return condition ? bit : 0; };
     // It may have restarted meanwhile, unseen.
-    return flag(was_up && !link_.up(), PA_OUTPUT_LOST_PLACE) |
-           flag(link_.starting(), PA_OUTPUT_STARTING) |
-           flag(!wanted_on_ && link_.up() && (is_powered() || has_asked_), PA_OUTPUT_UNSENT) |
-           flag(errands_.homing(), PA_OUTPUT_HOMING) |
-           flag(errands_.has_homed(), PA_OUTPUT_AT_ORIGIN);
+    return bit_if(was_up && !link_.up(), PA_OUTPUT_LOST_PLACE) |
+           bit_if(link_.starting(), PA_OUTPUT_STARTING) |
+           bit_if(!wanted_on_ && link_.up() && (is_powered() || has_asked_), PA_OUTPUT_UNSENT) |
+           bit_if(errands_.homing(), PA_OUTPUT_HOMING) |
+           bit_if(errands_.has_homed(), PA_OUTPUT_AT_ORIGIN);
   }
 
   Config config_;

@@ -33,7 +33,7 @@ class Incremental : public Encoder {
 
   Sample read() {
     const pa_counter_sample counted = counter_.read();
-    if (counted.line_broken != 0) {
+    if (counted.line_broken != 0) [[unlikely]] {
       return failed("a line of the encoder is broken, so counts are lost; check its cable");
     }
     Sample sample = valid(counted.count, 0, counted.index_seen != 0 ? PA_SAMPLE_INDEX : 0);

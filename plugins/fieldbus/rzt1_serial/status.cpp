@@ -19,8 +19,6 @@ enum StatusBit : uint32_t {
   kCounterWrapped = 0x8000,
 };
 
-constexpr uint32_t bit_if(bool condition, uint32_t bit) { return condition ? bit : 0; }
-
 uint32_t errors_of(const Module& module) {
   return error_bit_of(module.word("fault")) | error_bit_of(module.word("warning")) |
          module.memory.warnings;

@@ -97,13 +97,12 @@ Ppmc312::Status Ppmc312::read() {
 }
 
 uint32_t Ppmc312::flags() {
-  const auto flag = [](bool condition, uint32_t bit) { return condition ? bit : 0; };
   const bool listens = !link_.is_lost() && !survey_.is_alarmed() && setbacks_ <= kMostSetbacks;
   const bool is_live = excitation_ != Excitation::off || run_ || survey_.has_queued_commands();
-  return flag(starting_, PA_OUTPUT_STARTING) |
-         flag(std::exchange(lost_place_, false), PA_OUTPUT_LOST_PLACE) |
-         flag(!enabled_ && is_live && listens, PA_OUTPUT_UNSENT) |
-         flag(desk_.busy(), PA_OUTPUT_REQUEST) | flag(at_origin_, PA_OUTPUT_AT_ORIGIN);
+  return bit_if(starting_, PA_OUTPUT_STARTING) |
+         bit_if(std::exchange(lost_place_, false), PA_OUTPUT_LOST_PLACE) |
+         bit_if(!enabled_ && is_live && listens, PA_OUTPUT_UNSENT) |
+         bit_if(desk_.busy(), PA_OUTPUT_REQUEST) | bit_if(at_origin_, PA_OUTPUT_AT_ORIGIN);
 }
 
 void Ppmc312::set_enabled(bool enabled) {

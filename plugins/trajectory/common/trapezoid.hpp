@@ -61,16 +61,17 @@ class Trapezoid : public Trajectory {
     if (time_s >= duration_s_) {
       return end_;
     }
-    size_t index = segment_count_ - 1;
-    while (index > 0 && time_s < segments_[index].start_s) {
-      --index;
+    const Segment* segment = segments_.data();
+    while (time_s >= segment->end_s) {
+      ++segment;
     }
-    return after(segments_[index].start, time_s - segments_[index].start_s);
+    return after(segment->start, time_s - segment->start_s);
   }
 
  private:
   struct Segment {
     double start_s;
+    double end_s;
     State start;
   };
 
@@ -97,7 +98,7 @@ class Trapezoid : public Trajectory {
 
   void append(double length_s, double acceleration) {
     const State start{end_.position, end_.velocity, acceleration};
-    segments_[segment_count_++] = {duration_s_, start};
+    segments_[segment_count_++] = {duration_s_, duration_s_ + length_s, start};
     duration_s_ += length_s;
     end_ = after(start, length_s);
     end_.acceleration = 0;
