@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstring>
 
 #include "plugins/encoder/common/absolute.hpp"
 
@@ -87,8 +89,12 @@ class Reply {
   [[nodiscard]] uint8_t data() const { return bytes_[2]; }
 
  private:
+  // In one load, together with the byte before them.
   [[nodiscard]] uint32_t three_bytes(size_t at) const {
-    return uint32_t{bytes_[at]} | uint32_t{bytes_[at + 1]} << 8U | uint32_t{bytes_[at + 2]} << 16U;
+    static_assert(std::endian::native == std::endian::little);
+    uint32_t word = 0;
+    std::memcpy(&word, &bytes_[at - 1], sizeof(word));
+    return word >> 8U;
   }
 
   std::span<const uint8_t> bytes_;

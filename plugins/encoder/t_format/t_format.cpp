@@ -85,12 +85,13 @@ class TFormat : public Absolute<TFormat> {
     if (received_ < request_.reply_size && waited_ns_ < exchange_ns(request_)) [[unlikely]] {
       return with_grace(pending());
     }
-    const Sample sample = judge();
-    if (sample.status != PA_SAMPLE_VALID) {
-      angle_reads_left_ = 0;
+    const bool is_full = request_.control == kReadAll.control;
+    if (is_full ? take_usual_full_reply() : take_usual_angle_reply()) [[likely]] {
+      const uint32_t age_ns = position_age_ns();
+      ask_for_position();
+      return valid(counts(), age_ns, flags_);
     }
-    ask_for_position();
-    return with_grace(sample);
+    return take_any_reply();
   }
 
   [[nodiscard]] const char* decode(BitReader bits, const Fields& fields) const {
@@ -108,6 +109,8 @@ class TFormat : public Absolute<TFormat> {
     angle_bits_ = bits;
     const uint32_t usual_turn_bits = bits == 11 ? 13 : 16;
     turn_bits_ = given_turn_bits_ < 0 ? usual_turn_bits : static_cast<uint32_t>(given_turn_bits_);
+    half_turn_ = (1 << bits) / 2;
+    turn_mask_ = (1U << turn_bits_) - 1;
   }
 
   void ask_for_position() {
@@ -157,6 +160,44 @@ class TFormat : public Absolute<TFormat> {
     return pending();
   }
 
+  // These two take the reply of a steady run, and leave any other untouched. The encoder reports
+  // what it did in the last full reply, which was valid.
+  [[gnu::noinline]] bool take_usual_full_reply() {
+    const Reply reply({reply_.data(), received_});
+    if (angle_reads_left_ == 0 || !reply.is_intact(kReadAll) || reply.status() != status_ ||
+        reply.encoder_id() != desk_.identity || reply.alarms() != alarms_ ||
+        reply.count() >> angle_bits_ != 0) [[unlikely]] {
+      return false;
+    }
+    if (!is_turn(turn_at(reply.count()), reply)) [[unlikely]] {
+      return false;
+    }
+    angle_ = reply.count();
+    turn_ = reply.turns();
+    return true;
+  }
+
+  bool take_usual_angle_reply() {
+    const Reply reply({reply_.data(), received_});
+    if (angle_reads_left_ == 0 || !reply.is_intact(kReadAngle) || reply.status() != status_ ||
+        reply.count() >> angle_bits_ != 0) [[unlikely]] {
+      return false;
+    }
+    turn_ = turn_at(reply.count());
+    angle_ = reply.count();
+    --angle_reads_left_;
+    return true;
+  }
+
+  [[gnu::noinline]] Sample take_any_reply() {
+    const Sample sample = judge();
+    if (sample.status != PA_SAMPLE_VALID) {
+      angle_reads_left_ = 0;
+    }
+    ask_for_position();
+    return with_grace(sample);
+  }
+
   Sample judge() {
     const Reply reply({reply_.data(), received_});
     if (received_ == 0) [[unlikely]] {
@@ -176,8 +217,8 @@ class TFormat : public Absolute<TFormat> {
     } else if (angle_reads_left_ == 0) [[unlikely]] {
       return pending();  // A reset came while this was on the wire, so the turn is in doubt.
     } else {
-      follow_turn(reply.count());
-      angle_reads_left_ = reply.status() == status_ ? angle_reads_left_ - 1 : 0;
+      turn_ = turn_at(reply.count());
+      angle_reads_left_ = 0;  // Its status has changed, and the full reply says why.
     }
     if ((reply.status() & kCountingError) != 0) [[unlikely]] {
       return failed(
@@ -188,9 +229,7 @@ class TFormat : public Absolute<TFormat> {
       return failed(kOtherResolution);
     }
     angle_ = reply.count();
-    // The encoder latches its position as the request ends.
-    return valid(signed_turn() * (int32_t{1} << angle_bits_) + angle_,
-                 waited_ns_ > latch_ns_ ? waited_ns_ - latch_ns_ : 0, flags_);
+    return valid(counts(), position_age_ns(), flags_);
   }
 
   // From a reply to kReadId or kReadAll. Returns what is wrong, or null.
@@ -203,12 +242,11 @@ class TFormat : public Absolute<TFormat> {
                             : "the encoder's ID tells no resolution; give encoder.single_turn_bits";
     }
     // A turn count is followed only once two replies have agreed on it.
-    follow_turn(reply.count());
-    const bool agrees = std::exchange(knows_turn_, true) &&
-                        ((turn_ ^ reply.turns()) & ((1U << turn_bits_) - 1)) == 0;
+    const bool agrees = std::exchange(knows_turn_, true) && is_turn(turn_at(reply.count()), reply);
     turn_ = reply.turns();
     flags_ = flags_of(reply.alarms());
     status_ = reply.status();
+    alarms_ = reply.alarms();
     desk_.status = uint32_t{status_} << 8U | reply.alarms();
     angle_reads_left_ = agrees ? kAngleReadsPerFullRead : 0;
     return check_id_ && told_bits != 0 && told_bits != angle_bits_ ? kOtherResolution : nullptr;
@@ -221,18 +259,28 @@ class TFormat : public Absolute<TFormat> {
            ((alarms & kSpoilTurns) != 0 && turn_bits_ > 0 ? PA_SAMPLE_TURNS_LOST : 0);
   }
 
-  void follow_turn(uint32_t angle) {
-    const uint32_t half_turn = 1U << (angle_bits_ - 1);
-    if (angle + half_turn < angle_) {
-      ++turn_;
-    } else if (angle > angle_ + half_turn) {
-      --turn_;
+  // If it came the shorter way from the last angle.
+  [[nodiscard]] uint32_t turn_at(uint32_t angle) const {
+    const auto change = static_cast<int32_t>(angle - angle_);
+    if (std::abs(change) <= half_turn_) [[likely]] {
+      return turn_;
     }
+    return change < 0 ? turn_ + 1 : turn_ - 1;
   }
 
-  [[nodiscard]] int64_t signed_turn() const {
-    const uint32_t spare_bits = 32 - turn_bits_;
-    return turn_bits_ == 0 ? 0 : static_cast<int32_t>(turn_ << spare_bits) >> spare_bits;
+  [[nodiscard]] bool is_turn(uint32_t turn, const Reply& reply) const {
+    return ((turn ^ reply.turns()) & turn_mask_) == 0;
+  }
+
+  [[nodiscard]] int64_t counts() const {
+    const uint32_t sign_bit = (turn_mask_ + 1) / 2;
+    const auto turn = static_cast<int32_t>(((turn_ & turn_mask_) ^ sign_bit) - sign_bit);
+    return int64_t{turn} * (2 * half_turn_) + angle_;
+  }
+
+  // The encoder latches its position as the request ends.
+  [[nodiscard]] uint32_t position_age_ns() const {
+    return std::max(waited_ns_, latch_ns_) - latch_ns_;
   }
 
   ByteStream line_;
@@ -244,6 +292,8 @@ class TFormat : public Absolute<TFormat> {
   bool all_fits_;
   uint32_t angle_bits_ = 0;
   uint32_t turn_bits_ = 0;
+  int32_t half_turn_ = 0;
+  uint32_t turn_mask_ = 0;
 
   Request request_{};
   std::array<uint8_t, 32> reply_{};
@@ -256,6 +306,7 @@ class TFormat : public Absolute<TFormat> {
   uint32_t turn_ = 0;
   uint32_t flags_ = 0;
   uint8_t status_ = 0;
+  uint8_t alarms_ = 0;
   bool knows_turn_ = false;
 };
 

@@ -63,9 +63,45 @@ class Waveform {
   }
 
   void send(int32_t count, float first_ticks, float interval_ticks) {
-    std::array<pa_step_edge, 32> edges;  // NOLINT(*-member-init): each is written before it is sent
+    const bool is_unhindered = !turned_ && static_cast<int32_t>(first_ticks) >= step_free_at_ &&
+                               interval_ticks >= static_cast<float>(timing_.spacing + 1);
+    if (is_unhindered && form_ != Form::quadrature && count <= kBatchSteps) [[likely]] {
+      send_even_pulses(static_cast<size_t>(count), first_ticks, interval_ticks);
+    } else {
+      send_any(count, first_ticks, interval_ticks);
+    }
+  }
+
+ private:
+  static constexpr int32_t kBatchSteps = 16;
+  using Batch = std::array<pa_step_edge, size_t{2} * kBatchSteps>;
+
+  // A leads B going forward.
+  static constexpr std::array<uint8_t, 4> kNextLevels{1, 3, 0, 2};
+  static constexpr std::array<uint8_t, 4> kPreviousLevels{2, 0, 3, 1};
+
+  [[nodiscard]] uint32_t pulsing_line() const {
+    return form_ == Form::step_dir || rising_ ? PA_LINE_STEP : PA_LINE_DIRECTION;
+  }
+
+  void send_even_pulses(size_t count, float ticks, float interval_ticks) {
+    Batch edges;  // NOLINT(*-member-init): each is written before it is sent
+    const uint32_t high = levels_ | pulsing_line();
+    int32_t at = 0;
+    for (pa_step_edge* edge = edges.data(); edge != edges.data() + 2 * count; edge += 2) {
+      at = static_cast<int32_t>(ticks);
+      edge[0] = edge_at(at, high, timing_.width);
+      edge[1] = {edge[0].at_ticks + edge[0].least_gap_ticks, levels_, edge[0].least_gap_ticks};
+      ticks += interval_ticks;
+    }
+    step_free_at_ = at + timing_.spacing;
+    turn_free_at_ = at + timing_.width + timing_.hold;
+    schedule({edges.data(), 2 * count});
+  }
+
+  [[gnu::noinline]] void send_any(int32_t count, float first_ticks, float interval_ticks) {
+    Batch edges;  // NOLINT(*-member-init): each is written before it is sent
     size_t used = 0;
-    const uint32_t line = form_ == Form::step_dir || rising_ ? PA_LINE_STEP : PA_LINE_DIRECTION;
     int32_t gap = turned_ ? timing_.setup + (form_ == Form::step_dir ? 0 : timing_.hold) : 0;
     int32_t at = 0;
     for (int32_t step = 0; step < count; ++step) {
@@ -77,7 +113,7 @@ class Waveform {
         levels_ = (rising_ ? kNextLevels : kPreviousLevels)[levels_];
         edges[used++] = edge_at(at, levels_, gap);
       } else {
-        edges[used++] = edge_at(at, levels_ | line, gap);
+        edges[used++] = edge_at(at, levels_ | pulsing_line(), gap);
         edges[used++] = edge_at(at + timing_.width, levels_, timing_.width);
       }
       gap = 0;
@@ -89,11 +125,6 @@ class Waveform {
     turn_free_at_ = at + (form_ == Form::quadrature ? 0 : timing_.width) + timing_.hold;
     turned_ = false;
   }
-
- private:
-  // A leads B going forward.
-  static constexpr std::array<uint8_t, 4> kNextLevels{1, 3, 0, 2};
-  static constexpr std::array<uint8_t, 4> kPreviousLevels{2, 0, 3, 1};
 
   [[nodiscard]] pa_step_edge edge_at(int32_t at, uint32_t levels, int32_t least_gap) const {
     return {window_ + static_cast<uint32_t>(at), levels, static_cast<uint32_t>(least_gap)};
