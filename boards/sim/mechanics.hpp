@@ -27,7 +27,7 @@ struct Mechanics {
     damper_nm_s_rad_ = 2 * damping_ratio * reduced_kg_m2 * resonance_rad_s;
   }
   void advance(double motor_torque_nm, double time_s) {
-    if (sprung_kg_m2_ == 0) {
+    if (sprung_kg_m2_ == 0) [[likely]] {
       advance_shaft(motor_torque_nm, time_s);
       return follow_with_load(angle_rad);
     }
@@ -77,6 +77,11 @@ struct Mechanics {
       return;
     }
     const double next_rad = angle_rad + 0.5 * (speed_rad_s + next_rad_s) * time_s;
+    if (next_rad > lower_stop_rad && next_rad < upper_stop_rad) [[likely]] {
+      angle_rad = next_rad;
+      speed_rad_s = next_rad_s;
+      return;
+    }
     const double stopped_rad = std::clamp(next_rad, lower_stop_rad, upper_stop_rad);
     stop_hits += stopped_rad != next_rad && stopped_rad != angle_rad ? 1 : 0;
     angle_rad = stopped_rad;

@@ -33,7 +33,7 @@ void MountedDevice::create_model(SetupContext& context, const Scope& axis_scope,
   };
   const Scope scope = axis_scope.child(context.arena, schema::kRoles[role].key);
   path_ = scope.path;
-  period_s_ = context.period_ns / 1e9;
+  periods_per_ns_ = 1.0 / context.period_ns;
   if (!axis_.sound) {
     context.source.skip(scope.path);
     return;
@@ -129,11 +129,13 @@ const pa_input_v1* MountedDevice::input(std::string_view name) const {
 
 double MountedDevice::measure_turns(int64_t time_ns) {
   const double periods_ago =
-      std::clamp(static_cast<double>(cable.now_ns - time_ns) / 1e9 / period_s_, -1.0, 1.0);
-  const double angle_rad = angle_rad_ + (previous_rad_ - angle_rad_) * periods_ago;
-  const double glitch_rad =
-      limited(std::exchange(glitch_units_, 0) * kRadiansPerTurn / axis_.units_per_turn(), 1e9);
-  return start_turns_ + slip_turns + (angle_rad - start_rad_ + glitch_rad) * turns_per_rad_;
+      limited(static_cast<double>(cable.now_ns - time_ns) * periods_per_ns_, 1.0);
+  double turned_rad = angle_rad_ + (previous_rad_ - angle_rad_) * periods_ago - start_rad_;
+  if (glitch_units_ != 0) [[unlikely]] {
+    turned_rad +=
+        limited(std::exchange(glitch_units_, 0) * kRadiansPerTurn / axis_.units_per_turn(), 1e9);
+  }
+  return start_turns_ + slip_turns + turned_rad * turns_per_rad_;
 }
 
 }  // namespace polyaxis::sim

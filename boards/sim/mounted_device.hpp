@@ -69,7 +69,7 @@ class MountedDevice final : private Surroundings {
   double start_turns_;
   double start_rad_;
   double previous_rad_;
-  double period_s_ = 1;
+  double periods_per_ns_ = 1;
   double glitch_units_ = 0;
   bool model_on_link_ = false;
   const char* path_ = "";

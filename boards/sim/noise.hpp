@@ -19,7 +19,7 @@ class Noise {
   double unit() {
     constexpr double kRootSix = 2.449489742783178;
     const uint32_t drawn = bits();
-    return (static_cast<double>(drawn >> 16U) - static_cast<double>(drawn & 0xFFFFU)) *
+    return (static_cast<int32_t>(drawn >> 16U) - static_cast<int32_t>(drawn & 0xFFFFU)) *
            (kRootSix / 65536);
   }
 

@@ -22,7 +22,8 @@ SerialLink::SerialLink(Arena& arena, Cable& cable)
                   }},
       device_end_{sizeof(pa_serial_wire_v1), this,
                   [](void* self, const pa_serial_format* format) {
-                    instance<SerialLink>(self).inward_.format = *format;
+                    auto& link = instance<SerialLink>(self);
+                    link.set_format(link.inward_, *format);
                   },
                   [](void* self, pa_timed_byte* byte) -> uint32_t {
                     auto& link = instance<SerialLink>(self);
@@ -32,29 +33,21 @@ SerialLink::SerialLink(Arena& arena, Cable& cable)
                     instance<SerialLink>(self).transmit({bytes, count}, start_ns);
                   }} {}
 
-int64_t SerialLink::Direction::occupy(int64_t start_ns) {
-  const uint32_t word_bits =
-      1 + format.data_bits + (format.parity == PA_PARITY_NONE ? 0 : 1) + format.stop_bits;
-  const double byte_bits = word_bits / (format.data_bits == 16 ? 2.0 : 1.0);
-  free_at_ns = std::max(free_at_ns, start_ns) +
-               static_cast<int64_t>(1e9 * byte_bits / std::max(format.baud, 1U));
-  return free_at_ns;
-}
-
-bool SerialLink::Direction::take(int64_t time_ns, pa_timed_byte& byte) {
-  return bytes.size() > 0 && bytes.peek(0).end_ns <= time_ns && bytes.pop(byte);
-}
-
 bool SerialLink::configure(const pa_serial_format& format) {
-  outward_.format = format;
+  set_format(outward_, format);
   return format.baud > 0 && (format.data_bits == 8 || format.data_bits == 16);
 }
 
-bool SerialLink::passes() const {
+void SerialLink::set_format(Direction& direction, const pa_serial_format& format) {
+  const uint32_t word_bits =
+      1 + format.data_bits + (format.parity == PA_PARITY_NONE ? 0 : 1) + format.stop_bits;
+  const double byte_bits = word_bits / (format.data_bits == 16 ? 2.0 : 1.0);
+  direction.format = format;
+  direction.byte_ns = static_cast<int64_t>(1e9 * byte_bits / std::max(format.baud, 1U));
   const pa_serial_format& a = outward_.format;
   const pa_serial_format& b = inward_.format;
-  return !cable_.cut && a.baud != 0 && a.baud == b.baud && a.parity == b.parity &&
-         a.stop_bits == b.stop_bits && a.data_bits == b.data_bits;
+  formats_agree_ = a.baud != 0 && a.baud == b.baud && a.parity == b.parity &&
+                   a.stop_bits == b.stop_bits && a.data_bits == b.data_bits;
 }
 
 uint32_t SerialLink::write(std::span<const uint8_t> bytes) {
@@ -71,10 +64,16 @@ uint32_t SerialLink::write(std::span<const uint8_t> bytes) {
 }
 
 uint32_t SerialLink::read(std::span<uint8_t> bytes) {
+  const uint32_t most = std::min(static_cast<uint32_t>(bytes.size()), inward_.bytes.size());
   uint32_t count = 0;
-  for (pa_timed_byte byte{}; count < bytes.size() && inward_.take(now_ns(), byte);) {
-    bytes[count++] = byte.value;
+  for (const int64_t time_ns = now_ns(); count < most; ++count) {
+    const pa_timed_byte& byte = inward_.bytes.peek(count);
+    if (byte.end_ns > time_ns) {
+      break;
+    }
+    bytes[count] = byte.value;
   }
+  inward_.bytes.consume(count);
   return count;
 }
 
@@ -87,13 +86,20 @@ void SerialLink::pick_up_noise() {
 void SerialLink::transmit(std::span<const uint8_t> frame, int64_t start_ns) {
   const bool is_lost = cable_.loses_frame();
   const size_t flipped_bit = cable_.bit_to_flip(8 * frame.size());
-  for (size_t index = 0; index < frame.size(); ++index) {
-    const uint32_t flip = index == flipped_bit / 8 ? 1U << (flipped_bit % 8) : 0;
-    const int64_t end_ns = inward_.occupy(start_ns) + cable_.delay_ns;
-    if (passes() && !is_lost) {
-      inward_.bytes.push({end_ns, static_cast<uint8_t>(frame[index] ^ flip)});
-    }
+  const int64_t byte_ns = inward_.byte_ns;
+  int64_t end_ns = std::max(inward_.free_at_ns, start_ns) + cable_.delay_ns;
+  inward_.occupy(start_ns, frame.size());
+  const uint32_t count = passes() && !is_lost
+                             ? std::min(static_cast<uint32_t>(frame.size()), inward_.bytes.room())
+                             : 0;
+  for (uint32_t index = 0; index < count; ++index) {
+    inward_.bytes.stage(index, {end_ns += byte_ns, frame[index]});
   }
+  if (flipped_bit / 8 < count) {
+    inward_.bytes.staged(static_cast<uint32_t>(flipped_bit / 8)).value ^=
+        static_cast<uint8_t>(1U << flipped_bit % 8);
+  }
+  inward_.bytes.publish(count);
 }
 
 }  // namespace polyaxis::sim

@@ -37,21 +37,28 @@ class SerialLink {
   struct Direction {
     explicit Direction(Arena& arena) : bytes(arena, 512) {}
 
-    // Returns when the byte has ended.
-    int64_t occupy(int64_t start_ns);
-    bool take(int64_t time_ns, pa_timed_byte& byte);
+    // Returns when the last byte has ended.
+    int64_t occupy(int64_t start_ns, size_t count = 1) {
+      return free_at_ns = std::max(free_at_ns, start_ns) + static_cast<int64_t>(count) * byte_ns;
+    }
+    bool take(int64_t time_ns, pa_timed_byte& byte) {
+      return bytes.size() > 0 && bytes.peek(0).end_ns <= time_ns && bytes.pop(byte);
+    }
 
     Ring<pa_timed_byte> bytes;
     pa_serial_format format{};
+    int64_t byte_ns = 0;
     int64_t free_at_ns = 0;
   };
 
-  [[nodiscard]] bool passes() const;
+  void set_format(Direction& direction, const pa_serial_format& format);
+  [[nodiscard]] bool passes() const { return formats_agree_ && !cable_.cut; }
   void transmit(std::span<const uint8_t> frame, int64_t start_ns);
 
   Cable& cable_;
   Direction outward_;
   Direction inward_;
+  bool formats_agree_ = false;
   pa_byte_stream_v1 driver_end_;
   pa_serial_wire_v1 device_end_;
 };

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "boards/sim/settings.hpp"
+#include "boards/sim/trigonometry.hpp"
 #include "polyaxis/kinds.hpp"
 
 namespace polyaxis::sim {
@@ -44,7 +45,7 @@ ServoMotor::ServoMotor(SetupContext& context, const Scope& scope, const AxisTabl
       noise_(seed),
       bridge_{sizeof(pa_bridge_v1), this,
               [](void* self, pa_bridge_sample* sample) {
-                *sample = instance<ServoMotor>(self).sample();
+                new (sample) pa_bridge_sample(instance<ServoMotor>(self).sample());
               },
               [](void* self, const float* duty) { instance<ServoMotor>(self).drive(duty); },
               [](void* self) { instance<ServoMotor>(self).switch_off(); }},
@@ -80,14 +81,14 @@ ServoMotor::ServoMotor(SetupContext& context, const Scope& scope, const AxisTabl
   cold_resistance_ohm_ = motor.number(schema::kResistance);
   inductance_h_ = motor.number(schema::kInductance);
   nm_per_amp_ = motor.number(schema::kTorqueConstant);
-  const double rated_a = rated_a_ = motor.number(schema::kRatedCurrent);
+  volts_per_rad_s_ = nm_per_amp_ / (brushed_ ? 1 : 1.5);
+  const double rated_a = motor.number(schema::kRatedCurrent);
   rated_torque_nm_ = rated_a * nm_per_amp_;
   phase_offset_rad_ = brushed_ ? 0 : table.number(kTruePhaseOffset);
 
   const double rise = table.number(kRatedRise);
   rise_per_watt_ =
       rise / (1.5 * rated_a * rated_a * cold_resistance_ohm_ * (1 + kCopperPerKelvin * rise));
-  thermal_time_s_ = table.number(kThermalTime);
   full_scale_a_ = 2 * motor.number(schema::kPeakCurrent);
   resolution_a_ = std::ldexp(2 * full_scale_a_, -static_cast<int>(table.integer(kCurrentBits)));
   noise_a_ = table.derive(kCurrentNoise, resolution_a_);
@@ -97,6 +98,9 @@ ServoMotor::ServoMotor(SetupContext& context, const Scope& scope, const AxisTabl
   steps_ = steps_in(context.period_ns / 1e9, std::min({inductance_h_ / cold_resistance_ohm_ / 2,
                                                        braking_s / 10, 0.1 / resonance_rad_s}));
   step_s_ = context.period_ns / 1e9 / steps_;
+  winding_share_ = step_s_ / table.number(kThermalTime);
+  bridge_share_ = context.period_ns / 1e9 / kBridgeThermalS;
+  load_per_a2_ = 1 / (rated_a * rated_a);
 
   motor.publish(context.dictionary);
   table.publish(context.dictionary);
@@ -170,7 +174,7 @@ void ServoMotor::publish(Dictionary& names, const Scope& scope) {
           tripped_));
 }
 
-void ServoMotor::advance(int64_t /*now_ns*/) {
+[[gnu::flatten]] void ServoMotor::advance(int64_t /*now_ns*/) {
   if (tripped_) {
     switch_off();
   }
@@ -182,9 +186,9 @@ void ServoMotor::advance(int64_t /*now_ns*/) {
     cut_off_ = true;
     switch_off();
   }
-  const double load = dot(current_a_, current_a_) / (rated_a_ * rated_a_);
+  const double load = dot(current_a_, current_a_) * load_per_a2_;
   bridge_c_ += (kAmbientC + load * (fan_failed_ ? kUncooledRiseC : kBridgeRiseC) - bridge_c_) *
-               (steps_ * step_s_ / kBridgeThermalS);
+               bridge_share_;
   powered_ = powered_next_;
   driven_ = driven_next_;
   bus_fraction_ = next_bus_fraction_;
@@ -201,9 +205,9 @@ void ServoMotor::step(Vector voltage_v) {
     current_a_ += voltage_v * (step_s_ / kCableH);
   } else if (driven_) {
     const double middle_rad = shaft_.angle_rad + 0.5 * shaft_.speed_rad_s * step_s_;
-    const double electrical_rad = pole_pairs_ * middle_rad + phase_offset_rad_;
-    const Vector q_axis(-std::sin(electrical_rad), std::cos(electrical_rad));
-    const Vector emf_v = q_axis * (nm_per_amp_ / (brushed_ ? 1 : 1.5) * shaft_.speed_rad_s);
+    const Vector d_axis = direction_of(pole_pairs_ * middle_rad + phase_offset_rad_);
+    const Vector q_axis(-d_axis.imag(), d_axis.real());
+    const Vector emf_v = q_axis * (volts_per_rad_s_ * shaft_.speed_rad_s);
     const Vector change_a = (voltage_v - emf_v - resistance_ohm * current_a_) *
                             (step_s_ / (inductance_h_ + 0.5 * resistance_ohm * step_s_));
     torque_current_a_ = dot(current_a_ + 0.5 * change_a, q_axis);
@@ -211,7 +215,7 @@ void ServoMotor::step(Vector voltage_v) {
   }
   const double settled_c =
       kAmbientC + rise_per_watt_ * 1.5 * resistance_ohm * dot(current_a_, current_a_);
-  temperature_c_ += (settled_c - temperature_c_) * step_s_ / thermal_time_s_;
+  temperature_c_ += (settled_c - temperature_c_) * winding_share_;
   shaft_.advance(nm_per_amp_ * torque_current_a_, step_s_);
 }
 
@@ -225,24 +229,23 @@ void ServoMotor::switch_off() {
 void ServoMotor::drive(const float* duty) {
   driven_next_ = !tripped_ && !cut_off_;
   powered_next_ = driven_next_ && duty[0] + duty[1] + duty[2] > 0.05F;
-  next_bus_fraction_ = {};
-  for (size_t phase = 0; phase < kPhaseAxes.size(); ++phase) {
-    next_bus_fraction_ += voltage_axes_[phase] * std::clamp<double>(duty[phase], 0, 1);
-  }
+  const auto share_of = [&](size_t phase) {
+    return voltage_axes_[phase] * static_cast<double>(std::min(std::max(duty[phase], 0.0F), 1.0F));
+  };
+  next_bus_fraction_ = share_of(0) + share_of(1) + share_of(2);
 }
 
-pa_bridge_sample ServoMotor::sample() {
-  pa_bridge_sample sample{{},
-                          static_cast<float>(supply_v_),
-                          static_cast<float>(bridge_c_),
-                          std::exchange(cut_off_, false) || tripped_ ? 1U : 0U};
-  for (size_t phase = 0; phase < kPhaseAxes.size(); ++phase) {
-    const double sensed_a =
+[[gnu::flatten]] pa_bridge_sample ServoMotor::sample() {
+  const auto sensed_a = [this](size_t phase) {
+    const double noisy_a =
         limited(dot(current_a_, current_axes_[phase]) + noise_a_ * noise_.unit(), full_scale_a_);
-    sample.phase_current_a[phase] =
-        static_cast<float>(std::rint(sensed_a / resolution_a_) * resolution_a_);
-  }
-  return sample;
+    return static_cast<float>((noisy_a / resolution_a_ + kRoundingShift - kRoundingShift) *
+                              resolution_a_);
+  };
+  return {{sensed_a(0), sensed_a(1), sensed_a(2)},
+          static_cast<float>(supply_v_),
+          static_cast<float>(bridge_c_),
+          std::exchange(cut_off_, false) || tripped_ ? 1U : 0U};
 }
 
 const void* ServoMotor::port(const char* type) const {

@@ -54,10 +54,13 @@ class ServoMotor final : public Motor {
   double cold_resistance_ohm_ = 1;
   double inductance_h_ = 1;
   double nm_per_amp_ = 0;
+  double volts_per_rad_s_ = 0;
   double rated_torque_nm_ = 0;
+  double load_per_a2_ = 0;
   double phase_offset_rad_ = 0;
   double rise_per_watt_ = 0;
-  double thermal_time_s_ = 1;
+  double winding_share_ = 0;  // Of the way to its settled temperature, in a step.
+  double bridge_share_ = 0;   // The same, in a period.
   double full_scale_a_ = 1;
   double resolution_a_ = 1;
   double noise_a_ = 0;
@@ -74,7 +77,6 @@ class ServoMotor final : public Motor {
   double torque_current_a_ = 0;
   double temperature_c_;
   double bridge_c_;
-  double rated_a_ = 1;
   bool powered_ = false;
   bool powered_next_ = false;
   bool shorted_ = false;

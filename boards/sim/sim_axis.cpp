@@ -166,13 +166,13 @@ const void* SimAxis::open_port(const PortRequest& request, internal::TextWriter&
 }
 
 void SimAxis::advance(int64_t now_ns) {
-  if (brake_due_s_ > 0) {
+  if (brake_due_s_ > 0) [[unlikely]] {
     move_brake();
   }
   for (MountedDevice* const device : devices_) {
     device->mark();
   }
-  if (motor_) {
+  if (motor_) [[likely]] {
     motor_->advance(now_ns);
   } else if (axis_.general.boolean(schema::kBare)) {
     shaft_.speed_rad_s = table_.number(kTurnedSpeed) / units_per_rad_;

@@ -1,6 +1,7 @@
 #include "boards/sim/stepper_motor.hpp"
 
 #include "boards/sim/settings.hpp"
+#include "boards/sim/trigonometry.hpp"
 #include "polyaxis/kinds.hpp"
 
 namespace polyaxis::sim {
@@ -44,6 +45,7 @@ StepperMotor::StepperMotor(SetupContext& context, const Scope& scope, const Axis
   timer_.tick_hz = static_cast<uint32_t>(table.integer(kTimerRate));
   timer_.max_step_rate_hz = static_cast<uint32_t>(table.integer(kMaxStepRate));
   timer_start_ = static_cast<uint32_t>(table.integer(kTimerStart));
+  next_period_ticks_ = ticks_at(period_ns_);
   // Two edges a step, for the period that plays and the one that is being filled.
   edges_.emplace(context.arena, static_cast<size_t>(4 * period_s * timer_.max_step_rate_hz) + 32);
   const auto ticks = [&](const Setting& time) {
@@ -103,17 +105,21 @@ void StepperMotor::publish(Dictionary& names, const Scope& scope) {
                      Signal{.key = "powered", .help = "The driver is enabled."}.of(enabled_));
 }
 
-void StepperMotor::advance(int64_t now_ns) {
+[[gnu::flatten]] void StepperMotor::advance(int64_t now_ns) {
   const int64_t begin_ticks = period_start_ticks_ = now_ticks_;
   if (!enabled_ && levels_ != 0) {
     set_lines(now_ticks_, 0);
   }
-  const int64_t end_ticks = ticks_at(now_ns);
+  const int64_t end_ticks = std::exchange(next_period_ticks_, ticks_at(now_ns + period_ns_));
   for (int count = 1; count <= steps_; ++count) {
-    play_edges(begin_ticks + (end_ticks - begin_ticks) * count / steps_);
-    const int32_t share = chip_steps_ / (steps_ + 1 - count);
-    chip_steps_ -= share;
-    driver_.steps += share;
+    if (edges_->size() > 0) {
+      play_edges(begin_ticks + (end_ticks - begin_ticks) * count / steps_);
+    }
+    if (chip_steps_ != 0) {
+      const int32_t share = chip_steps_ / (steps_ + 1 - count);
+      chip_steps_ -= share;
+      driver_.steps += share;
+    }
     // At speed, the supply cannot push the full current through the coils' inductance.
     const double speed = shaft_.speed_rad_s / corner_rad_s_;
     const double strength = enabled_ ? current_share_ / std::sqrt(1 + speed * speed) : 0;
@@ -121,14 +127,14 @@ void StepperMotor::advance(int64_t now_ns) {
     const double slip_rad_s = shaft_.speed_rad_s - damper_rad_s_;
     damper_rad_s_ = std::abs(slip_rad_s) < 1e-30 ? shaft_.speed_rad_s
                                                  : damper_rad_s_ + damper_share_ * slip_rad_s;
-    shaft_.advance(holding_torque_nm_ * strength * std::sin(teeth_ * lag_rad()) -
+    shaft_.advance(holding_torque_nm_ * strength * direction_of(teeth_ * lag_rad()).imag() -
                        damping_nm_s_rad_ * slip_rad_s,
                    step_s_);
   }
-  next_period_ticks_ = ticks_at(now_ns + period_ns_);
+  now_ticks_ = end_ticks;
 }
 
-void StepperMotor::play_edges(int64_t until_ticks) {
+[[gnu::noinline]] void StepperMotor::play_edges(int64_t until_ticks) {
   for (; edges_->size() > 0; edges_->consume(1)) {
     const pa_step_edge& edge = edges_->peek(0);
     // An edge whose time has passed goes out at once.
@@ -144,7 +150,7 @@ void StepperMotor::play_edges(int64_t until_ticks) {
   now_ticks_ = until_ticks;
 }
 
-void StepperMotor::set_lines(int64_t at_ticks, uint32_t levels) {
+[[gnu::noinline]] void StepperMotor::set_lines(int64_t at_ticks, uint32_t levels) {
   levels_ = levels;
   if (log_) [[unlikely]] {
     const int64_t since_ns = (at_ticks - period_start_ticks_) * 1'000'000'000 / timer_.tick_hz;
