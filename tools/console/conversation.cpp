@@ -207,7 +207,7 @@ class Conversation final : private httplib::Server {
 
 }  // namespace
 
-void converse(int socket, Guard& guard, const Responder& respond) {
+void polyaxis_converse(int socket, Guard& guard, const Responder& respond) {
   Conversation(socket, guard, respond).run();
 }
 

@@ -25,6 +25,9 @@ struct Content {
 using Responder = std::function<Content(const Request&)>;
 
 // Returns when the peer has left, has been refused or has stalled, or the socket is shut down.
-void converse(int socket, Guard& guard, const Responder& respond);
+// It lives in a module, since loading the HTTP library and its OpenSSL would slow every start.
+extern "C" [[gnu::visibility("default")]] void polyaxis_converse(int socket, Guard& guard,
+                                                                 const Responder& respond);
+using Converse = decltype(polyaxis_converse);
 
 }  // namespace polyaxis::console

@@ -1,5 +1,6 @@
 #include "tools/console/server.hpp"
 
+#include <dlfcn.h>
 #include <fmt/format.h>
 #include <netdb.h>
 #include <netinet/in.h>
@@ -12,6 +13,7 @@
 #include <memory>
 
 #include "core/host/bad_input.hpp"
+#include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::console {
 namespace {
@@ -41,10 +43,24 @@ Address bound_address(int socket) {
   return Address(fmt::format("[{}]:{}", host.data(), port.data()));
 }
 
+Converse* load_http() {
+  const std::filesystem::path file = cli::installation() / "lib/polyaxis/http.so";
+  void* const module = dlopen(file.c_str(), RTLD_NOW);
+  void* const function = module == nullptr ? nullptr : dlsym(module, "polyaxis_converse");
+  if (function == nullptr) {
+    throw BadInput(fmt::format("--ui: {}; install polyaxis again",
+                               dlerror()));  // NOLINT(concurrency-mt-unsafe): no other thread runs
+  }
+  return reinterpret_cast<Converse*>(function);
+}
+
 }  // namespace
 
 Server::Server(const std::string& address, Responder respond)
-    : address_(address), guard_(address_.host), respond_(std::move(respond)) {
+    : address_(address),
+      guard_(address_.host),
+      respond_(std::move(respond)),
+      converse_(load_http()) {
   listen_on(address);
   const Address bound = bound_address(socket_);
   address_.port = bound.port;
@@ -153,7 +169,7 @@ void Server::make_room() {
 
 void Server::serve(Connection& connection) {
   try {
-    converse(connection.socket, guard_, [&](const Request& request) {
+    converse_(connection.socket, guard_, [&](const Request& request) {
       connection.last_heard = std::chrono::steady_clock::now();
       return respond_(request);
     });

@@ -46,6 +46,7 @@ class Server {
   Address address_;
   Guard guard_;
   Responder respond_;
+  Converse* converse_;
   int socket_ = -1;
   bool is_on_loopback_ = false;
   std::list<Connection> connections_;  // The acceptor's.
