@@ -1,6 +1,7 @@
 #include "core/host/output_file.hpp"
 
 #include <fmt/format.h>
+#include <stdio_ext.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -20,6 +21,7 @@ OutputFile::OutputFile(std::string path)
         "{}: cannot be written: {}; name a file in a directory that exists and is writable", path_,
         std::generic_category().message(errno)));
   }
+  static_cast<void>(std::setvbuf(file_, buffer_.data(), _IOFBF, buffer_.size()));
 }
 
 OutputFile::~OutputFile() {
@@ -34,6 +36,11 @@ OutputFile::~OutputFile() {
 void OutputFile::write(std::string_view text) {
   // EINVAL: a pipe or a device, which has nothing to empty.
   if (!std::exchange(begun_, true) && ftruncate(fileno(file_), 0) != 0 && errno != EINVAL) {
+    fail();
+  }
+  // So that a program that is killed leaves no row cut short, where it would read as another
+  // number.
+  if (__fpending(file_) + text.size() > buffer_.size() && std::fflush(file_) != 0) {
     fail();
   }
   if (std::fwrite(text.data(), 1, text.size(), file_) != text.size()) {

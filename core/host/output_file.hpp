@@ -2,6 +2,7 @@
 // begins, so that a run that is refused leaves an earlier result alone.
 #pragma once
 
+#include <array>
 #include <cstdio>
 #include <string>
 #include <string_view>
@@ -25,6 +26,7 @@ class OutputFile {
 
   std::string path_;
   bool existed_;
+  std::array<char, 16384> buffer_{};
   FILE* file_;
   bool begun_ = false;
 };

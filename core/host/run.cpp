@@ -33,6 +33,9 @@ Run::~Run() {
   // Also on the way out through an exception, when a sink may be the cause.
   recordings_.clear();
   halt();
+  if (std::uncaught_exceptions() > 0 && machine_.has_shut_down()) {
+    spdlog::warn("the run cannot go on; every axis has braked and switched off");
+  }
 }
 
 void Run::record(std::span<const Entry* const> entries, uint32_t divider, Sink& sink) {
@@ -78,24 +81,29 @@ void Run::collect_rows() {
 }
 
 size_t Run::collect_faults() {
-  for (pa_fault fault{}; channel_.next_fault(fault);) {
-    std::array<char, 512> text{};
-    channel_.explain(fault.reason, fault.axis, text);
-    if (fault.severity == PA_SEVERITY_WARNING) {
-      spdlog::warn("{} at {:.4f} s: {}: {}", channel_.axis_name(fault.axis),
-                   static_cast<double>(fault.time_ns) / 1e9, fault.name, text.data());
-      continue;
-    }
-    faults_.push_back(
-        {static_cast<double>(fault.time_ns) / 1e9, fault.axis, fault.name, text.data()});
-    spdlog::error("{} faulted at {:.4f} s: {}: {}", channel_.axis_name(fault.axis),
-                  faults_.back().time_s, fault.name, text.data());
+  for (pa_fault fault; channel_.next_fault(fault);) {  // NOLINT(*-member-init): it is filled in
+    take(fault);
   }
-  return faults_.size();
+  return fault_count_;
+}
+
+[[gnu::noinline]] void Run::take(const pa_fault& fault) {
+  std::array<char, 512> text{};
+  channel_.explain(fault.reason, fault.axis, text);
+  const char* const axis = channel_.axis_name(fault.axis);
+  const double time_s = static_cast<double>(fault.time_ns) / 1e9;
+  if (fault.severity == PA_SEVERITY_WARNING) {
+    return spdlog::warn("{} at {:.4f} s: {}: {}", axis, time_s, fault.name, text.data());
+  }
+  spdlog::error("{} faulted at {:.4f} s: {}: {}", axis, time_s, fault.name, text.data());
+  if (++fault_count_ > kMostFaults) {
+    faults_.erase(faults_.begin());
+  }
+  faults_.push_back({time_s, fault.axis, fault.name, text.data()});
 }
 
 bool Run::finish() {
-  const size_t known_faults = faults_.size();
+  const size_t known_faults = fault_count_;
   halt();
   collect_rows();
   for (const Recording& recording : recordings_) {

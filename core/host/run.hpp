@@ -35,6 +35,8 @@ struct FaultRecord {
 
 class Run {
  public:
+  static constexpr size_t kMostFaults = 1000;
+
   // For real time. `wait` is as Pacer::wait.
   struct Pace {
     std::function<int64_t()> wait;
@@ -61,7 +63,9 @@ class Run {
   // brought no further fault.
   bool finish();
 
+  // The latest kMostFaults.
   [[nodiscard]] const std::vector<FaultRecord>& faults() const { return faults_; }
+  [[nodiscard]] size_t fault_count() const { return fault_count_; }
   [[nodiscard]] bool in_real_time() const { return cycle_thread_.joinable(); }
 
  private:
@@ -71,6 +75,7 @@ class Run {
     std::vector<double> row;
   };
 
+  void take(const pa_fault& fault);
   void collect_rows();
   void halt();
 
@@ -78,6 +83,7 @@ class Run {
   MachineChannel channel_;
   std::vector<Recording> recordings_;
   std::vector<FaultRecord> faults_;
+  size_t fault_count_ = 0;
   std::function<void()> poll_board_;
   std::jthread cycle_thread_;
 };

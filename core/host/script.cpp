@@ -119,7 +119,7 @@ bool Script::run(Run& run, std::ostream& out, const Watch& watch) const {
       log(spdlog::level::err, "an axis faulted, so the script ends here");
       return false;
     }
-    forgiven_faults = run.faults().size();
+    forgiven_faults = run.fault_count();
     if (status.state != PA_LINE_DONE) {
       log(status.tried != 0 ? spdlog::level::warn : spdlog::level::err, status.text);
       if (status.tried == 0) {

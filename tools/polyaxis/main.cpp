@@ -151,8 +151,9 @@ int parse_and_run(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   try {
-    // A closed pipe must not end the program while an axis moves.
+    // A closed pipe, or a file at its size limit, must not end the program while an axis moves.
     static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+    static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
     spdlog::set_default_logger(spdlog::stderr_color_mt("polyaxis"));
     spdlog::set_pattern("%^%l%$: %v");
     const int status = polyaxis::cli::parse_and_run(argc, argv);

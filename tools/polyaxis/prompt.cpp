@@ -162,7 +162,7 @@ class Prompt {
   void work_in_background() {
     try {
       run_.tick();
-      if (const size_t known = run_.faults().size(); run_.collect_faults() > known) {
+      if (const size_t known = run_.fault_count(); run_.collect_faults() > known) {
         el_set(editor_.get(), EL_REFRESH);
       }
     } catch (...) {

@@ -117,7 +117,10 @@ std::string Report::fault_list(const std::vector<FaultRecord>& faults) const {
                          fault.time_s, html_text(machine_.axes()[fault.axis].scope.name),
                          fault.name, html_text(fault.explanation));
   }
-  return items.empty() ? "" : "<h2>Faults</h2><ol>\n" + items + "</ol>\n";
+  const std::string heading = faults.size() < Run::kMostFaults
+                                  ? "Faults"
+                                  : fmt::format("The latest {} faults", faults.size());
+  return items.empty() ? "" : fmt::format("<h2>{}</h2><ol>\n{}</ol>\n", heading, items);
 }
 
 std::string Report::axis_section(const AxisTables& axis,
