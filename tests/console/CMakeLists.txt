@@ -1,5 +1,5 @@
 # Debian's Python, since that is the one that has Debian's Selenium.
-foreach(name api guards browser)
+foreach(name api guards browser threads)
   add_test(NAME console/${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
   set_tests_properties(console/${name} PROPERTIES ENVIRONMENT POLYAXIS=$<TARGET_FILE:polyaxis>)
 endforeach()
