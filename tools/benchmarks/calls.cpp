@@ -79,8 +79,8 @@ FullReplies::FullReplies()
   for (size_t index = 0; index < kCount; ++index) {
     const uint32_t angle = counts_of(index) % (1U << kAngleBits);
     const uint32_t turns = counts_of(index) >> kAngleBits;
-    Reply& reply = replies_.emplace_back(Reply{0x1A, 0, byte(angle, 0), byte(angle, 1),
-                                               byte(angle, 2), kAngleBits, byte(turns, 0)});
+    Reply& reply = replies_.emplace_back(
+        Reply{0x1A, 0, byte(angle, 0), byte(angle, 1), byte(angle, 2), kAngleBits, byte(turns, 0)});
     reply.back() = std::accumulate(reply.begin(), reply.end(), uint8_t{0}, std::bit_xor<uint8_t>());
   }
   // This one only makes the first request.

@@ -55,7 +55,8 @@ struct Processor {
 void count_block(uc_engine* /*engine*/, uint64_t address, uint32_t bytes, void* self) {
   auto& processor = instance<Processor>(self);
   processor.instructions +=
-      emulator::thumb_cost(std::span(processor.memory).subspan(address / 2, bytes / 2)).instructions;
+      emulator::thumb_cost(std::span(processor.memory).subspan(address / 2, bytes / 2))
+          .instructions;
 }
 
 // A supervisor call marks each end of a cycle. The second is itself counted.

@@ -53,7 +53,7 @@ void insist(bool holds, const char* problem) {
 // Closes the loop through the simulator, and keeps what the axes read.
 class Recorder final : public ReplayBoard {
  public:
-  Recorder() : ReplayBoard("sim", nullptr) {}
+  Recorder() : ReplayBoard(nullptr) {}
 
   void set_up(SetupContext& context, std::span<const AxisTables> axes) override {
     ReplayBoard::set_up(context, axes);
@@ -147,12 +147,12 @@ Recording record_servos(size_t axis_count) {
 
 Rig::Rig(const Recording& recording)
     : recording_(&recording),
-      board_("sim", recording.tape.data()),
+      board_(recording.tape.data()),
       controller_(servo_machine_text(recording.axis_count), "servos", {}, catalog(), boards_),
       trip_(machine(), kServoTravelRad, true) {}
 
 Rig::Rig()
-    : board_("sim", nullptr),
+    : board_(nullptr),
       controller_(std::string(kMachine) + kStepper, "stepper", {}, catalog(), boards_),
       trip_(machine(), kStepperTravelMm, false) {}
 

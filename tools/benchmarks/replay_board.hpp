@@ -30,15 +30,17 @@ class ReplayBoard : public Board {
     uint32_t ticks = 0;
     uint32_t edges = 0;
 
-    pa_bridge_v1 bridge{
-        sizeof(pa_bridge_v1), this,
-        [](void* self, pa_bridge_sample* sample) { *sample = instance<Wiring>(self).frame->bridge; },
-        [](void* self, const float* duty) {
-          std::memcpy(instance<Wiring>(self).duties.data(), duty, sizeof(Duties));
-        },
-        [](void* self) { instance<Wiring>(self).duties = {}; }};
+    pa_bridge_v1 bridge{sizeof(pa_bridge_v1), this,
+                        [](void* self, pa_bridge_sample* sample) {
+                          *sample = instance<Wiring>(self).frame->bridge;
+                        },
+                        [](void* self, const float* duty) {
+                          std::memcpy(instance<Wiring>(self).duties.data(), duty, sizeof(Duties));
+                        },
+                        [](void* self) { instance<Wiring>(self).duties = {}; }};
     // An axis reads its counter after its bridge.
-    pa_counter_v1 counter{sizeof(pa_counter_v1), 32, this, [](void* self, pa_counter_sample* sample) {
+    pa_counter_v1 counter{sizeof(pa_counter_v1), 32, this,
+                          [](void* self, pa_counter_sample* sample) {
                             auto& wiring = instance<Wiring>(self);
                             *sample = wiring.frame->counter;
                             wiring.frame += wiring.stride;
@@ -56,10 +58,10 @@ class ReplayBoard : public Board {
         [](void* /*self*/, uint32_t /*enabled*/) {}};
   };
 
-  // It stands in for the board of that name. The tape has a frame for each axis, cycle by cycle.
-  ReplayBoard(const char* name, const Frame* tape) : name_(name), tape_(tape) {}
+  // The tape has a frame for each axis, cycle by cycle.
+  explicit ReplayBoard(const Frame* tape) : tape_(tape) {}
 
-  [[nodiscard]] const char* name() const override { return name_; }
+  [[nodiscard]] const char* name() const override { return "replay"; }
   void begin_cycle() override {}
   void switch_off() override {}
 
@@ -91,7 +93,6 @@ class ReplayBoard : public Board {
   static constexpr uint32_t kTickHz = 72'000'000;
   static constexpr uint32_t kTicksPerCycle = kTickHz / (1'000'000'000 / kPeriodNs);
 
-  const char* name_;
   const Frame* tape_;
   std::span<Wiring> wirings_;
 };

@@ -10,6 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import growth
+
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 POLYAXIS = ROOT / "build/bin/polyaxis"
@@ -63,8 +65,9 @@ def count_on_host(scratch: Path) -> Figures:
         ("servo_instructions_of_8", "8_servos", cycle),
         ("plan_instructions", "plan", "*measured_plan*"),
         ("sample_instructions", "plan", "*measured_sample*"),
-        ("step_instructions", "step", cycle),
-        ("t_format_instructions", "t_format", "*TFormat::judge_full_reply*"),
+        ("step_instructions", "step", "polyaxis::Output<*::_FUN(*"),
+        ("step_instructions_with_cycle", "step", cycle),
+        ("t_format_instructions", "t_format", "*TFormat::take_usual_full_reply*"),
         ("t_format_read_instructions", "t_format", "*measured_read*"),
     ]:
         figures |= summary(key, *count_calls(work, function, scratch))
@@ -73,8 +76,10 @@ def count_on_host(scratch: Path) -> Figures:
 
 def count_on_cortex(scratch: Path) -> Figures:
     objects = scratch / "objects"
-    output_of(POLYAXIS, "gen", "-", "--set", "machine.board=rzt1", "-o", scratch,
-              given=output_of(BENCH, "machine"))
+    output_of(POLYAXIS, "gen", "-", "-o", scratch, given=output_of(BENCH, "machine"))
+    # A machine file for the chip would have to add a console, which the host's has not.
+    project = scratch / "CMakeLists.txt"
+    project.write_text(project.read_text().replace("POLYAXIS_BOARD sim", "POLYAXIS_BOARD rzt1"))
     output_of("cmake", "-S", scratch, "-B", objects, "-G", "Ninja",
               f"-DCMAKE_PROJECT_INCLUDE={HERE}/cortex/add-replay.cmake")
     output_of("cmake", "--build", objects, "--target", "replay")
@@ -131,6 +136,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         figures = count_on_host(Path(scratch)) | count_on_cortex(Path(scratch))
+        figures |= growth.measure(POLYAXIS, Path(scratch))
     figures |= time_simulator() | time_parts() | (time_linuxcnc() if options.linuxcnc else {})
     if options.json:
         print(json.dumps(figures, indent=2))

@@ -8,7 +8,7 @@ extern "C" [[gnu::used]] void replay(const polyaxis::bench::Frame* tape,
   using namespace polyaxis;
   FixedArena arena(kStaticMachine.memory, [] { __builtin_trap(); });
   StaticSource source(kStaticMachine);
-  bench::Player board("rzt1", tape);
+  bench::Player board(tape);
   const std::array<Board*, 1> boards{&board};
   Machine machine(arena, source, boards);
   for (bench::RoundTrip trip(machine, bench::kServoTravelRad, true); trip.goes_on();) {
