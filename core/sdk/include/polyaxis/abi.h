@@ -9,8 +9,12 @@
 //   [background]  outside the cycle, which may interrupt it at any point.
 #pragma once
 
+#include "polyaxis/abi/esc.h"
+#include "polyaxis/abi/files.h"
+#include "polyaxis/abi/keepsake.h"
 #include "polyaxis/abi/kinds.h"
 #include "polyaxis/abi/machine.h"
 #include "polyaxis/abi/model.h"
 #include "polyaxis/abi/plugin.h"
 #include "polyaxis/abi/ports.h"
+#include "polyaxis/abi/tuner.h"
