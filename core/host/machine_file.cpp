@@ -14,7 +14,7 @@
 namespace polyaxis {
 namespace {
 
-constexpr size_t kLongestName = 48;
+constexpr size_t kLongestName = MachineFile::kLongestName;
 
 std::string dotted(std::string_view path, std::string_view key) {
   return fmt::format("{}{}{}", path, path.empty() || key.empty() ? "" : ".", key);
@@ -50,6 +50,8 @@ void add_tuning_tables(Node& root) {
   }
 }
 
+}  // namespace
+
 const char* default_plugin(uint32_t kind, std::string_view path) {
   if (kind == PA_KIND_PROCEDURE) {
     return path.ends_with(std::string(".") + Tuning::kTable) ? "chirp" : nullptr;
@@ -59,8 +61,6 @@ const char* default_plugin(uint32_t kind, std::string_view path) {
   }
   return kind == PA_KIND_REGULATOR ? "cascade" : nullptr;
 }
-
-}  // namespace
 
 MachineFile::MachineFile(std::string_view text, std::string origin,
                          const std::vector<std::string>& overrides, const PluginCatalog& catalog,

@@ -13,10 +13,14 @@
 
 namespace polyaxis {
 
+// The plugin of the table at `path` if that names none; null if it must.
+const char* default_plugin(uint32_t kind, std::string_view path);
+
 class MachineFile final : public MachineSource {
  public:
   static constexpr int kFormat = 1;
   static constexpr size_t kMaxBytes = size_t{4} << 20U;
+  static constexpr size_t kLongestName = 48;
 
   // `text` is decoded; `overrides` are as for --set. Throws BadInput if it is not TOML, or if its
   // format is a newer one. With `tunes_all`, a servo with no tuning table has an empty one.

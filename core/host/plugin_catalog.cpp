@@ -143,6 +143,9 @@ std::string PluginCatalog::explain_missing(uint32_t kind, std::string_view name)
     return fmt::format("is missing; give one of {}", fmt::join(known, ", "));
   }
   std::vector<std::string> places(directories_.begin(), directories_.end());
+  if (places.empty()) {
+    places.emplace_back("this program");
+  }
   std::string advice = "add its directory with --plugin-path";
   if (!nearest.best().empty()) {
     advice = fmt::format("did you mean {}? Or {}", nearest.best(), advice);

@@ -93,21 +93,32 @@ Script::Script(std::string_view text, std::string origin, const Interpreter& int
 }
 
 bool Script::run(Run& run, std::ostream& out, const Watch& watch) const {
+  const std::optional<Failure> failure = attempt(run, out, watch);
+  if (failure && failure->cause == Failure::Cause::interruption) {
+    spdlog::warn("{}: interrupted; braking and switching off", printable(failure->place));
+  } else if (failure && failure->cause == Failure::Cause::fault) {
+    spdlog::error("{}: an axis faulted, so the script ends here", printable(failure->place));
+  } else if (failure) {
+    spdlog::error("{}: {}", printable(failure->place), printable(failure->refusal));
+  }
+  return !failure;
+}
+
+std::optional<Script::Failure> Script::attempt(Run& run, std::ostream& out,
+                                               const Watch& watch) const {
   size_t forgiven_faults = run.collect_faults();
   for (const Line& line : lines_) {
     pa_line_status status = interpreter_.begin(line.text);
     const auto faulted = [&] {
       return run.collect_faults() > forgiven_faults && status.tried == 0;
     };
-    const auto log = [&](spdlog::level::level_enum level, std::string_view text) {
-      spdlog::log(level, "{}",
-                  printable(fmt::format("{}:{}: {}: {}", origin_, line.number,
-                                        line.text.substr(0, 80), text)));
+    const auto failure = [&](Failure::Cause cause) {
+      return Failure{cause, fmt::format("{}:{}: {}", origin_, line.number, line.text.substr(0, 80)),
+                     status.text, forgiven_faults, status.state == PA_LINE_RUNNING};
     };
     while (status.state == PA_LINE_RUNNING && !faulted()) {
       if (!watch(line.number)) {
-        log(spdlog::level::warn, "interrupted; braking and switching off");
-        return false;
+        return failure(Failure::Cause::interruption);
       }
       run.tick();
       status = interpreter_.progress();
@@ -116,20 +127,20 @@ bool Script::run(Run& run, std::ostream& out, const Watch& watch) const {
       }
     }
     if (faulted()) {
-      log(spdlog::level::err, "an axis faulted, so the script ends here");
-      return false;
+      return failure(Failure::Cause::fault);
     }
     forgiven_faults = run.faults().size();
     if (status.state != PA_LINE_DONE) {
-      log(status.tried != 0 ? spdlog::level::warn : spdlog::level::err, status.text);
+      Failure refused = failure(Failure::Cause::refusal);
       if (status.tried == 0) {
-        return false;
+        return refused;
       }
+      spdlog::warn("{}: {}", printable(refused.place), printable(refused.refusal));
     } else if (*status.text != '\0') {
       out << status.text << std::endl;
     }
   }
-  return true;
+  return std::nullopt;
 }
 
 std::string tidy_line(std::string_view line) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <string_view>
@@ -44,6 +45,17 @@ class Script {
     std::string text;
   };
 
+  // Why a script ended early.
+  struct Failure {
+    enum class Cause : uint8_t { refusal, fault, interruption };
+
+    Cause cause;
+    std::string place;  // "FILE:LINE: the line"
+    std::string refusal;
+    size_t first_fault;  // Its index in Run::faults.
+    bool line_still_runs;
+  };
+
   // Called while a line runs, with its number. Returning false ends the script.
   using Watch = std::function<bool(size_t line)>;
 
@@ -52,6 +64,8 @@ class Script {
 
   // Returns whether it ran to its end. Results go to `out`, and failures to the log.
   bool run(Run& run, std::ostream& out, const Watch& watch) const;
+  // The same, but the failure that ends it is left to the caller.
+  std::optional<Failure> attempt(Run& run, std::ostream& out, const Watch& watch) const;
 
   [[nodiscard]] const std::vector<Line>& lines() const { return lines_; }
   [[nodiscard]] size_t line_count() const { return line_count_; }

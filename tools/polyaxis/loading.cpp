@@ -47,8 +47,8 @@ std::span<Board* const> LoadedMachine::prepare_boards(const Options& options, bo
   return boards_.all();
 }
 
-LoadedMachine::LoadedMachine(const Options& options, bool may_save)
-    : catalog_(load_plugins(options)),
+LoadedMachine::LoadedMachine(const Options& options, PluginCatalog catalog, bool may_save)
+    : catalog_(std::move(catalog)),
       controller_(read_text_file(options.machine, "a machine file", MachineFile::kMaxBytes),
                   origin_of(options.machine), options.overrides, catalog_,
                   prepare_boards(options, may_save),
@@ -70,6 +70,18 @@ LoadedMachine::LoadedMachine(const Options& options, bool may_save)
   }
 }
 
+void LoadedMachine::refuse_unless_runnable(const Options& options) {
+  if (std::string_view(machine().board_name()) == rzt1::kBoardName) {
+    throw BadInput(
+        fmt::format("{}: machine.board: rzt1 runs as firmware; make that with polyaxis gen, or "
+                    "simulate the machine with --set machine.board=sim",
+                    options.machine));
+  }
+  if (const std::string tie = boards_.tie_to_real_time(machine()); options.fast && !tie.empty()) {
+    throw BadInput("--fast: real devices keep real time, and " + tie);
+  }
+}
+
 void LoadedMachine::open_ports() {
   boards_.outside(machine()).open(machine());
   controller_.conclude();
@@ -80,10 +92,12 @@ const Entry* axis_entry(const Machine& machine, const AxisTables& axis, std::str
   return machine.dictionary().find(fmt::format("{}{}.{}", prefix, axis.scope.name, key));
 }
 
-std::string value_text(const Entry& entry) {
+std::string value_text(const Entry& entry) { return value_text(entry, entry.read()); }
+
+std::string value_text(const Entry& entry, double value) {
   std::array<char, 1024> buffer{};
   internal::TextWriter text(buffer);
-  internal::write_value(*entry.setting, entry.text, entry.read(), text);
+  internal::write_value(*entry.setting, entry.text, value, text);
   return std::string(text.view());
 }
 

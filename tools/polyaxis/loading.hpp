@@ -19,8 +19,12 @@ PluginCatalog load_plugins(const Options& options);
 
 class LoadedMachine {
  public:
-  explicit LoadedMachine(const Options& options, bool may_save = false);
+  explicit LoadedMachine(const Options& options, bool may_save = false)
+      : LoadedMachine(options, load_plugins(options), may_save) {}
+  LoadedMachine(const Options& options, PluginCatalog catalog, bool may_save);
 
+  // Throws BadInput if this computer cannot run it, or not in simulated time.
+  void refuse_unless_runnable(const Options& options);
   // Nothing outside is touched before this. Throws BadInput.
   void open_ports();
 
@@ -51,6 +55,8 @@ const Entry* axis_entry(const Machine& machine, const AxisTables& axis, std::str
 
 // As `get` prints it. No cycle may be running.
 std::string value_text(const Entry& entry);
+// The same for a value that the cycle has read.
+std::string value_text(const Entry& entry, double value);
 
 // With the axis's unit filled in.
 std::string unit_text(const pa_setting& setting, const char* axis_unit);

@@ -75,16 +75,7 @@ bool has_fault(const Machine& machine) {
 ExitStatus run_machine(const Options& options) {
   LoadedMachine loaded(options, true);
   Machine& machine = loaded.machine();
-  if (std::string_view(machine.board_name()) == rzt1::kBoardName) {
-    throw BadInput(
-        fmt::format("{}: machine.board: rzt1 runs as firmware; make that with polyaxis gen, or "
-                    "simulate the machine with --set machine.board=sim",
-                    options.machine));
-  }
-  if (const std::string tie = loaded.boards().tie_to_real_time(machine);
-      options.fast && !tie.empty()) {
-    throw BadInput("--fast: real devices keep real time, and " + tie);
-  }
+  loaded.refuse_unless_runnable(options);
   refuse_overwriting(options);
   const Interruption interruption(machine);
   const auto web = options.ui ? std::make_unique<console::Console>(loaded, options) : nullptr;
