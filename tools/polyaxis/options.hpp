@@ -52,5 +52,6 @@ ExitStatus list_plugins(const Options& options);
 ExitStatus verify_plugins(const Options& options);
 ExitStatus decode_frame(const Options& options);
 ExitStatus start_project(const Options& options);
+ExitStatus print_schema(const Options& options);
 
 }  // namespace polyaxis::cli
