@@ -1,6 +1,6 @@
 polyaxis_add_built_in_plugins(sim/models/* _model)
 
-if(CMAKE_CROSSCOMPILING)
+if(POLYAXIS_FREESTANDING_ONLY)
   return()
 endif()
 

@@ -10,7 +10,7 @@ add_library(polyaxis_engine STATIC ${engine_sources})
 polyaxis_make_freestanding(polyaxis_engine)
 target_include_directories(polyaxis_engine PUBLIC ${PROJECT_SOURCE_DIR})
 
-if(CMAKE_CROSSCOMPILING)
+if(POLYAXIS_FREESTANDING_ONLY)
   return()
 endif()
 

@@ -1,5 +1,6 @@
 # Makes a plugin of each folder that matches, as a stranger would make one, and puts it where the
-# program looks. The library is named after the folder, plus SUFFIX.
+# program looks. The library is named after the folder, plus SUFFIX. Within another project there is
+# only the linked library, under a name that cannot clash with that project's targets.
 function(polyaxis_add_built_in_plugins pattern suffix)
   file(GLOB folders LIST_DIRECTORIES true CONFIGURE_DEPENDS ${pattern})
   foreach(folder IN LISTS folders)
@@ -9,12 +10,17 @@ function(polyaxis_add_built_in_plugins pattern suffix)
     endif()
     cmake_path(GET folder FILENAME name)
     string(APPEND name "${suffix}")
-    polyaxis_add_plugin(${name} ${sources})
+    if(PROJECT_IS_TOP_LEVEL)
+      polyaxis_add_plugin(${name} ${sources})
+    else()
+      polyaxis_add_linked_plugin(${POLYAXIS_TARGET_PREFIX}${name} ${sources})
+    endif()
+    set(linked ${POLYAXIS_TARGET_PREFIX}${name}_linked)
     # For the headers that the plugins of one kind share.
-    target_include_directories(${name}_linked PRIVATE ${polyaxis_SOURCE_DIR})
-    set_target_properties(${name}_linked PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    target_include_directories(${linked} PRIVATE ${polyaxis_SOURCE_DIR})
+    set_target_properties(${linked} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
     set_property(GLOBAL APPEND PROPERTY POLYAXIS_BUILT_IN_PLUGINS ${name})
-    if(NOT CMAKE_CROSSCOMPILING)
+    if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CROSSCOMPILING)
       set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
       target_include_directories(${name} PRIVATE ${polyaxis_SOURCE_DIR})
       set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY
