@@ -57,6 +57,7 @@ endif()
 
 if(NOT POLYAXIS_FREESTANDING_ONLY)
   add_subdirectory(tools)
+  include(tools/cmake/package.cmake)
 endif()
 if(POLYAXIS_TESTS)
   enable_testing()

@@ -100,7 +100,6 @@ function(add_test_for_each_file program)
 endfunction()
 add_test_for_each_file(system_tests)
 
-add_test(NAME installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
 add_test(NAME settings_page COMMAND sh -c "\"$0\" | diff \"$1\" -"
          $<TARGET_FILE:polyaxis-reference> ${PROJECT_SOURCE_DIR}/docs/settings.md)
 add_test(NAME kit_page COMMAND sh -c "\"$0\" rzt1 | diff \"$1\" -"

@@ -62,12 +62,9 @@ foreach(file polyaxis-config.cmake polyaxis-plugin.cmake)
   configure_file(cmake/${file} ${PROJECT_BINARY_DIR}/${package_directory} COPYONLY)
 endforeach()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/core/sdk/include/ DESTINATION include)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs DESTINATION share/polyaxis)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION share/doc/polyaxis)
 
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${POLYAXIS_SOURCE_DIRECTORY})
 foreach(folder core plugins boards tools)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder}
        ${PROJECT_BINARY_DIR}/${POLYAXIS_SOURCE_DIRECTORY}/${folder} SYMBOLIC)
-  install(DIRECTORY ${PROJECT_SOURCE_DIR}/${folder} DESTINATION ${POLYAXIS_SOURCE_DIRECTORY})
 endforeach()

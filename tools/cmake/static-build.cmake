@@ -32,6 +32,8 @@ polyaxis_make_freestanding(static_machine)
 function(polyaxis_link_plugin name)
   cmake_parse_arguments(PARSE_ARGV 1 plugin "" "" "SOURCES;INCLUDE_DIRECTORIES;DEFINITIONS")
   polyaxis_add_linked_plugin(${name} ${plugin_SOURCES})
+  # The Debian package's SDK is there, among headers that are not for a cross-compiler.
+  list(REMOVE_ITEM plugin_INCLUDE_DIRECTORIES /usr/include)
   target_include_directories(${name}_linked PRIVATE ${plugin_INCLUDE_DIRECTORIES})
   target_compile_definitions(${name}_linked PRIVATE ${plugin_DEFINITIONS})
   # The serial protocols work in the background, and tightly coupled memory is scarce.
