@@ -12,7 +12,7 @@ polyaxis_make_freestanding(polyaxis_engine)
 set_target_properties(polyaxis_engine PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(polyaxis_engine PUBLIC ${PROJECT_SOURCE_DIR})
 
-if(CMAKE_CROSSCOMPILING)
+if(POLYAXIS_FREESTANDING_ONLY)
   return()
 endif()
 
