@@ -104,6 +104,12 @@ add_test(NAME settings_page COMMAND sh -c "\"$0\" | diff \"$1\" -"
          $<TARGET_FILE:polyaxis-reference> ${PROJECT_SOURCE_DIR}/docs/settings.md)
 add_test(NAME kit_page COMMAND sh -c "\"$0\" rzt1 | diff \"$1\" -"
          $<TARGET_FILE:polyaxis-reference> ${PROJECT_SOURCE_DIR}/docs/rzt1-parameters.md)
+# Each checks its own results, so a benchmark cannot come to measure a machine that has faulted.
+if(TARGET polyaxis-bench)
+  foreach(work servo step plan t_format)
+    add_test(NAME bench/${work} COMMAND polyaxis-bench once ${work})
+  endforeach()
+endif()
 add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh)
 add_test(NAME reference COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/reference.sh $<TARGET_FILE:polyaxis>)
 add_test(NAME optimal_durations COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/optimal-durations.sh $<TARGET_FILE:polyaxis>)

@@ -114,7 +114,8 @@ std::optional<Script::Failure> Script::attempt(Run& run, std::ostream& out,
     };
     const auto failure = [&](Failure::Cause cause) {
       return Failure{cause, fmt::format("{}:{}: {}", origin_, line.number, line.text.substr(0, 80)),
-                     status.text, forgiven_faults, status.state == PA_LINE_RUNNING};
+                     status.text, run.fault_count() - forgiven_faults,
+                     status.state == PA_LINE_RUNNING};
     };
     while (status.state == PA_LINE_RUNNING && !faulted()) {
       if (!watch(line.number)) {

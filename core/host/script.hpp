@@ -52,7 +52,7 @@ class Script {
     Cause cause;
     std::string place;  // "FILE:LINE: the line"
     std::string refusal;
-    size_t first_fault;  // Its index in Run::faults.
+    size_t new_faults;  // The last so many of Run::faults came during the line.
     bool line_still_runs;
   };
 

@@ -83,7 +83,8 @@ std::string Session::run(std::string_view commands, const Condition& is_stopped)
 
 std::string Session::explain(const Script::Failure& failure) const {
   if (failure.cause == Script::Failure::Cause::fault) {
-    const FaultRecord& fault = run_->faults()[failure.first_fault];
+    const std::vector<FaultRecord>& faults = run_->faults();
+    const FaultRecord& fault = faults[faults.size() - std::min(failure.new_faults, faults.size())];
     return fmt::format("{} faulted: {}: {}", channel_.axis_name(fault.axis), fault.name,
                        fault.explanation);
   }
