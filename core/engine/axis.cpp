@@ -179,8 +179,12 @@ void Axis::pursue(Demand demand) {
   const float noise_turns_s = feedback_->velocity_noise_turns_s();
   const bool forward =
       (std::abs(velocity_turns_s_) > noise_turns_s ? velocity_turns_s_ : direct_.goal()) > 0;
+  // It gains speed until the next look, and while its current falls.
+  const float gain_turns_s2 =
+      std::max(servo_->expected_turns_s2() * (forward ? 1.0F : -1.0F), 0.0F);
+  const double speed = static_cast<double>(std::abs(velocity_turns_s_) + noise_turns_s) +
+                       static_cast<double>(gain_turns_s2) * 2 * settings_->period_s;
   // The estimate trails the truth by about the observer's time constant.
-  const double speed = std::abs(velocity_turns_s_) + noise_turns_s;
   const double lag_s = 3 * settings_->period_s + 0.3 / *settings_->velocity_bandwidth;
   return motion_.stopping_turns(speed, limits) + speed * lag_s >=
          motion_.room_turns(position_, forward);

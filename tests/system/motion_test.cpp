@@ -106,6 +106,21 @@ TEST_CASE("a softer deceleration carries no axis past a soft limit, in any mode 
   }
 }
 
+TEST_CASE("an axis that still gains speed brakes in time for its soft limit") {
+  for (int start_mm = 0; start_mm < 8; ++start_mm) {
+    Rig rig(cell_file(), {"axis.x.limits.max=50", "axis.x.limits.deceleration=500",
+                          "sim.x.start=" + std::to_string(start_mm)});
+    const Extent& truth = rig.watch("sim.x.position");
+    rig.run("enable x\ntorque x=1.5\nwait x");
+    CHECK(truth.high == Near{48, 2});
+  }
+}
+
+TEST_CASE("homing by an absolute encoder does not wait for a motion that never ends") {
+  Rig rig(servo_file());
+  rig.run("enable a\njog a=1\nhome a\nexpect a.homed true\nexpect a.state moving");
+}
+
 TEST_CASE("a command that one axis refuses moves none") {
   Rig rig(cell_file());
   CHECK(rig.attempt("move x=1") == "x is not enabled; enable it first");
