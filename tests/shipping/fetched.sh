@@ -25,6 +25,9 @@ fi
 if ninja -C build -t commands visit | grep -F "$PWD/main.cpp" | grep -E -e '-Wconversion| -w | -fno-|core/sdk|SPDLOG'; then
   fail "our flags reach the project's own code"
 fi
+if ninja -C build -t commands polyaxis_engine | grep -e -ffast-math | grep -v -e '-ffast-math.*-fno-fast-math'; then
+  fail "the engine would lose its tests for NaN"
+fi
 [[ -z $(find build -name CTestTestfile.cmake -o -name compile_commands.json) ]] || fail "it has our tests or settings"
 
 quietly cmake --build build
@@ -36,7 +39,6 @@ rm -rf build ../upstream
 ./visit --fast | tee printed
 awk '$3 == "ready" && ($5 - 10 * NR) ^ 2 < 1e-4 { ++good } END { exit good != 3 }' printed
 
-# The test for NaN has survived the project's -ffast-math.
 sed -i 's/^start = 3/start = nan/' machine.toml
 if ./visit --fast 2>complaint; then
   fail "it ran a wrong file"
