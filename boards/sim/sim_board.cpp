@@ -139,8 +139,9 @@ const void* SimBoard::open_port(const PortRequest& request, internal::TextWriter
 EdgeLog* SimBoard::log_edges(uint32_t axis, std::function<int64_t()> machine_time_ns) {
   auto* const stepper =
       axis < axes_.size() ? dynamic_cast<StepperMotor*>(axes_[axis]->motor()) : nullptr;
-  return stepper == nullptr ? nullptr
-                            : &stepper->log_edges(context_->arena, std::move(machine_time_ns));
+  return stepper == nullptr
+             ? nullptr
+             : &stepper->log_edges(context_->arena, axes_.size(), std::move(machine_time_ns));
 }
 
 void SimBoard::begin_cycle() {

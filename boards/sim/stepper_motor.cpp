@@ -158,10 +158,11 @@ void StepperMotor::publish(Dictionary& names, const Scope& scope) {
   }
 }
 
-EdgeLog& StepperMotor::log_edges(Arena& arena, std::function<int64_t()> machine_time_ns) {
+EdgeLog& StepperMotor::log_edges(Arena& arena, size_t axis_count,
+                                 std::function<int64_t()> machine_time_ns) {
   static constexpr std::array<std::array<const char*, 2>, 3> kNames{
       {{"step", "direction"}, {"cw", "ccw"}, {"a", "b"}}};
-  return log_.emplace(arena, kNames[static_cast<size_t>(driver_.signals())],
+  return log_.emplace(arena, axis_count, kNames[static_cast<size_t>(driver_.signals())],
                       std::move(machine_time_ns));
 }
 

@@ -26,7 +26,7 @@ class StepperMotor final : public Motor {
   }
 
   // Before the first cycle.
-  EdgeLog& log_edges(Arena& arena, std::function<int64_t()> machine_time_ns);
+  EdgeLog& log_edges(Arena& arena, size_t axis_count, std::function<int64_t()> machine_time_ns);
 
  private:
   void publish(Dictionary& names, const Scope& scope);

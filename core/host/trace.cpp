@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -114,31 +115,36 @@ class VcdTrace final : public Trace {
 
   // Those of all wires, in order of time.
   void write_edges(int64_t until_ns, std::string& text) {
-    while (true) {
-      Wires* first = nullptr;
-      size_t signal = 0;
-      for (auto& [index, wires] : wires_) {
-        wires.next = wires.next ? wires.next : wires.take();
-        if (wires.next && wires.next->time_ns < (first ? first->next->time_ns : until_ns)) {
-          first = &wires;
-          signal = index;
-        }
+    edges_.clear();
+    for (auto& [signal, wires] : wires_) {
+      for (wires.next = wires.next ? wires.next : wires.take();
+           wires.next && wires.next->time_ns < until_ns; wires.next = wires.take()) {
+        const uint32_t levels = wires.next->levels;
+        edges_.push_back(
+            {wires.next->time_ns, signal, levels, std::exchange(wires.levels, levels) ^ levels});
       }
-      if (first == nullptr) {
-        return;
-      }
-      const Wires::Change change = *std::exchange(first->next, std::nullopt);
-      const uint32_t flipped = std::exchange(first->levels, change.levels) ^ change.levels;
-      write_time(change.time_ns, text);
+    }
+    std::stable_sort(edges_.begin(), edges_.end(),
+                     [](const Edge& a, const Edge& b) { return a.time_ns < b.time_ns; });
+    for (const Edge& edge : edges_) {
+      write_time(edge.time_ns, text);
       for (const uint32_t line : {0U, 1U}) {
-        if ((flipped >> line & 1U) != 0) {
-          fmt::format_to(std::back_inserter(text), "{}{}{}\n", change.levels >> line & 1U,
-                         "ab"[line], signal);
+        if ((edge.flipped >> line & 1U) != 0) {
+          fmt::format_to(std::back_inserter(text), "{}{}{}\n", edge.levels >> line & 1U, "ab"[line],
+                         edge.signal);
         }
       }
     }
   }
 
+  struct Edge {
+    int64_t time_ns;
+    size_t signal;
+    uint32_t levels;
+    uint32_t flipped;
+  };
+
+  std::vector<Edge> edges_;
   std::vector<double> previous_;
   int64_t written_ns_ = -1;
 };

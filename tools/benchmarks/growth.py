@@ -10,7 +10,7 @@ STEPPER = """
 [axis.a{0}]
 unit = "mm"
 travel_per_rev = 8
-limits = {{ min = -100, max = 100, velocity = 100, acceleration = 500 }}
+limits = {{ min = -1, max = 2000, velocity = 100, acceleration = 500 }}
 trajectory = {{ plugin = "pvt" }}
 pulse = {{ plugin = "step_dir", port = "step{0}", steps_per_rev = 3200 }}
 """
@@ -24,7 +24,8 @@ def steppers(count: int) -> str:
 
 
 def moving(axes: int, seconds: int, *options: str) -> tuple[Files, list[str]]:
-    job = f"enable all\njog a0=0.001\nwait {seconds} s\n"
+    jogs = "".join(f"jog a{axis}=1\n" for axis in range(axes))
+    job = f"enable all\n{jogs}wait {seconds} s\n"
     return {"m.toml": steppers(axes), "job": job}, ["run", "--fast", "--script", "job", *options]
 
 
