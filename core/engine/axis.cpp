@@ -132,7 +132,7 @@ void Axis::act(Allowance& allowance) {
   }
 }
 
-void Axis::pursue(Demand demand) {
+void Axis::pursue(const Demand& demand) {
   if (!servo_) {
     if (takes_whole_moves()) [[unlikely]] {
       follow_positioner();
@@ -142,10 +142,13 @@ void Axis::pursue(Demand demand) {
     return;
   }
   // At rest, an error under half a count cannot be mended, and trying makes the axis hunt.
-  if (!motion_.moving() && 2 * std::abs(demand.error_turns) < feedback_->resolution_turns()) {
-    demand.error_turns = 0;
-  }
-  if (const Trouble* const trouble = servo_->regulate(demand, motor_position_, velocity_turns_s_))
+  const bool is_there =
+      !motion_.moving() && 2 * std::abs(demand.error_turns) < feedback_->resolution_turns();
+  const Demand kept{{0, demand.setpoint.velocity, demand.setpoint.acceleration},
+                    is_there ? 0 : demand.error_turns,
+                    demand.torque_limit_nm,
+                    demand.mode};
+  if (const Trouble* const trouble = servo_->regulate(kept, motor_position_, velocity_turns_s_))
       [[unlikely]] {
     trip(*trouble);
   }

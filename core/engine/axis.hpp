@@ -218,7 +218,7 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void sense_output();
   void sense_indirectly();
   void pursue_other_demand();
-  void pursue(Demand demand);
+  void pursue(const Demand& demand);
   void follow_positioner();
   void report_unsettled(float error_turns);
   void continue_direct();

@@ -7,8 +7,9 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_SOURCE_DIR}")
 if(CMAKE_CROSSCOMPILING)
   # The cycle's rare cases are better branched round than executed conditionally; and with few
-  # registers, early scheduling only spills them.
-  set(speed -O3 -flto -fno-if-conversion -fno-if-conversion2 -fno-schedule-insns
+  # registers, early scheduling only spills them. Loop strength reduction puts an axis's members
+  # out of reach of short offsets.
+  set(speed -O3 -flto -fno-if-conversion -fno-if-conversion2 -fno-schedule-insns -fno-ivopts
       -ffp-contract=off -fno-math-errno)
   add_compile_options(${speed} -g1)
   # In one piece, so that the cycle does not depend on where the linker happens to cut the program.
