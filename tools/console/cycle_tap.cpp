@@ -105,9 +105,13 @@ void CycleTap::select(uint32_t selection, std::span<const Entry* const> entries)
 
 void CycleTap::Mailbox::send(const std::atomic<bool>& is_closed, const Errand& errand) {
   const Clock::time_point deadline = Clock::now() + kPatience;
-  const std::unique_lock turn(turn_, deadline);
-  if (!turn) {
-    give_up_on_cycle();
+  // Not a timed mutex, since GCC 12's ThreadSanitizer does not see one being locked.
+  std::unique_lock turn(turn_, std::defer_lock);
+  while (!turn.try_lock()) {
+    if (Clock::now() > deadline) {
+      give_up_on_cycle();
+    }
+    std::this_thread::sleep_for(kGlance);
   }
   is_done_ = false;
   errand_ = &errand;

@@ -72,7 +72,7 @@ class CycleTap final : public CycleGuest {
     void serve();
 
    private:
-    std::timed_mutex turn_;
+    std::mutex turn_;
     std::atomic<const Errand*> errand_ = nullptr;  // Null while the cycle has it in hand.
     std::atomic<bool> is_done_ = false;
   };
