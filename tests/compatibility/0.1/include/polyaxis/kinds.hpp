@@ -21,6 +21,9 @@ struct Plugin {
   static const void* extension(std::string_view /*id*/) { return nullptr; }
 };
 
+// For building a word of flags.
+constexpr uint32_t bit_if(bool condition, uint32_t bit) { return condition ? bit : 0; }
+
 // The instance behind the `self` of a C table.
 template <class T>
 T& instance(void* self) {

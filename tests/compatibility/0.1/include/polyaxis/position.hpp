@@ -56,23 +56,29 @@ class CountScale {
       fraction_ = (fraction_ << 16U) | (remainder / counts_per_rev);
       remainder %= counts_per_rev;
     }
-    // Rounding up makes whole turns come out exactly.
-    fraction_ += remainder != 0 ? 1 : 0;
+    // So that the fraction fits a signed number.
+    whole_ += fraction_ >> 63U;
   }
 
+  // Rounds to nearest, so whole turns come out exactly.
   [[nodiscard]] constexpr Position operator()(int64_t counts) const {
-    const auto bits = static_cast<uint64_t>(counts);
-    const uint64_t size = counts < 0 ? 0 - bits : bits;
-    const uint64_t scaled = size * whole_ + high_product(size, fraction_);
-    return static_cast<Position>(counts < 0 ? 0 - scaled : scaled);
+    return advanced(static_cast<Position>(static_cast<uint64_t>(counts) * whole_),
+                    rounded_high_product(counts, static_cast<int64_t>(fraction_)));
   }
 
  private:
-  static constexpr uint64_t high_product(uint64_t a, uint64_t b) {
-    constexpr uint64_t kLow = 0xFFFFFFFF;
-    const uint64_t first = (a >> 32U) * (b & kLow) + (((a & kLow) * (b & kLow)) >> 32U);
-    const uint64_t second = (a & kLow) * (b >> 32U) + (first & kLow);
-    return (a >> 32U) * (b >> 32U) + (first >> 32U) + (second >> 32U);
+  static constexpr int64_t rounded_high_product(int64_t a, int64_t b) {
+#ifdef __SIZEOF_INT128__
+    __extension__ const auto product = static_cast<__int128>(a) * b;
+    return static_cast<int64_t>(product >> 64U) - (static_cast<int64_t>(product) >> 63U);
+#else
+    const auto high = [](int64_t value) { return int64_t{static_cast<int32_t>(value >> 32U)}; };
+    const auto low = [](int64_t value) { return int64_t{static_cast<uint32_t>(value)}; };
+    const uint64_t lowest = static_cast<uint64_t>(low(a)) * static_cast<uint64_t>(low(b));
+    const int64_t first = high(a) * low(b) + static_cast<int64_t>(lowest >> 32U);
+    const int64_t second = low(a) * high(b) + low(first);
+    return high(a) * high(b) + high(first) + high(second) + (low(second) >> 31U);
+#endif
   }
 
   uint64_t whole_ = 0;
