@@ -39,6 +39,13 @@ function(polyaxis_compile_in_batches)
   endforeach()
 endfunction()
 
+# For code that only reads options and puts text together, and takes long to optimise.
+function(polyaxis_optimise_lightly)
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE $<IF:$<BOOL:${POLYAXIS_SANITIZED}>,-O0,-O1>)
+  endforeach()
+endfunction()
+
 include(tools/cmake/polyaxis-plugin.cmake)
 include(tools/cmake/built-in.cmake)
 

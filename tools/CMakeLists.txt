@@ -39,6 +39,7 @@ set_target_properties(verify PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINAR
 polyaxis_compile_in_batches(verify)
 target_link_libraries(verify PRIVATE polyaxis_cli polyaxis_allocations)
 add_dependencies(polyaxis verify)
+polyaxis_optimise_lightly(polyaxis polyaxis-reference verify polyaxis_cli polyaxis_console http)
 install(TARGETS verify RUNTIME DESTINATION lib/polyaxis)
 
 add_subdirectory(emulator)

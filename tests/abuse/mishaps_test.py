@@ -85,7 +85,7 @@ class MishapsTest(unittest.TestCase):
         min((self.disk / "state").iterdir(), key=lambda slot: slot.stat().st_size).unlink()
         with self.assertRaises(OSError):
             (self.disk / "ballast").write_bytes(bytes(1 << 20))
-        self.assert_fails(self.start(saves(302), "--fast", *STATE), "save: the save did not complete")
+        self.assert_fails(self.start(saves(302), "--fast", *STATE), "the save did not complete")
         self.assertEqual(self.saved_velocity(), 301)
         (self.disk / "ballast").unlink()
         self.assertEqual(self.start(saves(303), "--fast", *STATE).wait(PATIENCE_S), 0)

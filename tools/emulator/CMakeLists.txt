@@ -19,5 +19,6 @@ set_target_properties(polyaxis-emulator PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PR
 target_link_libraries(polyaxis-emulator PRIVATE polyaxis_processor polyaxis_cli CLI11::CLI11)
 add_dependencies(polyaxis-emulator ${built_in_plugins})
 polyaxis_compile_in_batches(polyaxis-emulator)
+polyaxis_optimise_lightly(polyaxis-emulator)
 # tools/demo does not build it.
 install(TARGETS polyaxis-emulator RUNTIME DESTINATION bin OPTIONAL)
