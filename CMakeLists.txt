@@ -39,10 +39,11 @@ function(polyaxis_compile_in_batches)
   endforeach()
 endfunction()
 
-# For code that only reads options and puts text together, and takes long to optimise.
+# For code that only reads options and puts text together, and takes long to optimise. At this level
+# GCC takes empty optionals for uninitialised.
 function(polyaxis_optimise_lightly)
   foreach(target IN LISTS ARGN)
-    target_compile_options(${target} PRIVATE $<IF:$<BOOL:${POLYAXIS_SANITIZED}>,-O0,-O1>)
+    target_compile_options(${target} PRIVATE $<IF:$<BOOL:${POLYAXIS_SANITIZED}>,-O0,-O1> -Wno-maybe-uninitialized)
   endforeach()
 endfunction()
 

@@ -116,6 +116,17 @@ TEST_CASE("an axis that still gains speed brakes in time for its soft limit") {
   }
 }
 
+TEST_CASE("a command that takes an axis off its stop does not carry it past its soft limit") {
+  for (int wait_ms = 24; wait_ms < 32; ++wait_ms) {
+    Rig rig(cell_file(),
+            {"axis.x.limits.max=60", "axis.x.limits.deceleration=500", "sim.x.start=20"});
+    const Extent& truth = rig.watch("sim.x.position");
+    rig.run("enable x\ntorque x=0.47\nwait " + std::to_string(wait_ms) +
+            " ms\ntorque x=-0.2\nwait 1 s");
+    CHECK(truth.high < 60.01);
+  }
+}
+
 TEST_CASE("homing by an absolute encoder does not wait for a motion that never ends") {
   Rig rig(servo_file());
   rig.run("enable a\njog a=1\nhome a\nexpect a.homed true\nexpect a.state moving");

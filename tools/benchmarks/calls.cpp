@@ -81,7 +81,8 @@ FullReplies::FullReplies()
     const uint32_t turns = counts_of(index) >> kAngleBits;
     Reply& reply = replies_.emplace_back(
         Reply{0x1A, 0, byte(angle, 0), byte(angle, 1), byte(angle, 2), kAngleBits, byte(turns, 0)});
-    reply.back() = std::accumulate(reply.begin(), reply.end(), uint8_t{0}, std::bit_xor<uint8_t>());
+    reply.back() =
+        static_cast<uint8_t>(std::accumulate(reply.begin(), reply.end(), 0, std::bit_xor<>()));
   }
   // This one only makes the first request.
   pa_encoder_sample unused{};
