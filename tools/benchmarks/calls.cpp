@@ -7,20 +7,24 @@
 #include "tools/benchmarks/machines.hpp"
 
 namespace polyaxis::bench {
-namespace {
 
 // Callgrind counts inside these, by their names.
-[[gnu::noinline]] double measured_plan(cli::LoneGenerator& generator, const pa_plan& request) {
+extern "C" [[gnu::noinline]] double measured_plan(cli::LoneGenerator& generator,
+                                                  const pa_plan& request) {
   return generator.plan(request);
 }
 
-[[gnu::noinline]] pa_motion_state measured_sample(cli::LoneGenerator& generator, double time_s) {
+extern "C" [[gnu::noinline]] pa_motion_state measured_sample(cli::LoneGenerator& generator,
+                                                             double time_s) {
   return generator.sample(time_s);
 }
 
-[[gnu::noinline]] void measured_read(const cli::LonePlugin& driver, pa_encoder_sample& sample) {
+extern "C" [[gnu::noinline]] void measured_read(const cli::LonePlugin& driver,
+                                                pa_encoder_sample& sample) {
   driver.table<pa_encoder_v1>().read(driver.self(), &sample);
 }
+
+namespace {
 
 constexpr uint32_t kAngleBits = 17;
 

@@ -107,7 +107,7 @@ def main() -> None:
         sys.exit("error: LinuxCNC's axes did not follow their target")
     cycles_ns = [sum(a + b) / AXES for a, b in zip(first, second)]
     rate = ticks_per_ns()
-    json.dump({"ns": statistics.median(cycles_ns) / rate, "worst_ns": max(cycles_ns) / rate},
+    json.dump({"ns": statistics.median(cycles_ns) / rate, "ns_worst": max(cycles_ns) / rate},
               sys.stdout)
 
 

@@ -38,18 +38,19 @@ def output_of(*command: str | Path, given: str = "") -> str:
     return done.stdout
 
 
-def count_calls(work: str, function: str, scratch: Path) -> tuple[list[int], int]:
-    """The instructions of each call of a function, and the number of items that the work had."""
+def count_calls(work: str, function: str, part: str, scratch: Path) -> tuple[list[int], int]:
+    """The instructions in a part of each call of a function, and the work's number of items."""
     dumps = scratch / "callgrind.out"
     items = output_of("valgrind", "--tool=callgrind", f"--callgrind-out-file={dumps}",
-                      "--combine-dumps=yes", "--dump-line=no", f"--toggle-collect={function}",
-                      f"--dump-after={function}", BENCH, "once", work)
+                      "--combine-dumps=yes", "--dump-line=no", f"--zero-before={function}",
+                      f"--dump-after={function}", f"--toggle-collect={part or function}",
+                      BENCH, "once", work)
     with dumps.open() as lines:
         totals = [int(line.split()[1]) for line in lines if line.startswith("totals:")]
     dumps.unlink()
     calls = [total for total in totals if total > 0]
-    if not calls:
-        sys.exit(f"error: the work {work} never called {function}")
+    if len(calls) < 1000:
+        sys.exit(f"error: callgrind saw only {len(calls)} calls of {part or function}")
     return calls, int(items)
 
 
@@ -58,19 +59,18 @@ def summary(key: str, calls: list[int], items: int) -> Figures:
 
 
 def count_on_host(scratch: Path) -> Figures:
-    cycle = "polyaxis::bench::measured_cycle(polyaxis::Machine&)"
     figures: Figures = {}
-    for key, work, function in [
-        ("servo_instructions", "servo", cycle),
-        ("servo_instructions_of_8", "8_servos", cycle),
-        ("plan_instructions", "plan", "*measured_plan*"),
-        ("sample_instructions", "plan", "*measured_sample*"),
-        ("step_instructions", "step", "polyaxis::Output<*::_FUN(*"),
-        ("step_instructions_with_cycle", "step", cycle),
-        ("t_format_instructions", "t_format", "*TFormat::take_usual_full_reply*"),
-        ("t_format_read_instructions", "t_format", "*measured_read*"),
+    for key, work, function, part in [
+        ("servo_instructions", "servo", "measured_cycle", ""),
+        ("servo_instructions_of_8", "8_servos", "measured_cycle", ""),
+        ("plan_instructions", "plan", "measured_plan", ""),
+        ("sample_instructions", "plan", "measured_sample", ""),
+        ("step_instructions", "step", "measured_cycle", "polyaxis::Output<*::_FUN(*"),
+        ("step_instructions_with_cycle", "step", "measured_cycle", ""),
+        ("t_format_instructions", "t_format", "measured_read", "*::take_usual_full_reply*"),
+        ("t_format_read_instructions", "t_format", "measured_read", ""),
     ]:
-        figures |= summary(key, *count_calls(work, function, scratch))
+        figures |= summary(key, *count_calls(work, function, part, scratch))
     return figures
 
 
@@ -96,7 +96,7 @@ def time_parts() -> Figures:
         if run.get("aggregate_name") == "median":
             name = run["run_name"].split("/iterations")[0].replace("/", "_")
             figures |= {f"{name}_{key}": round(run[key], 1)
-                        for key in ("ns", "worst_ns") if key in run}
+                        for key in ("ns", "ns_worst") if key in run}
     return figures | {"scaling_256": round(figures["servo_256_ns"] / figures["servo_8_ns"], 2)}
 
 
@@ -114,15 +114,13 @@ def time_simulator() -> Figures:
 def time_linuxcnc() -> Figures:
     runs = [json.loads(output_of(sys.executable, HERE / "linuxcnc.py")) for _ in range(3)]
     return {f"linuxcnc_8_{key}": round(statistics.median(run[key] for run in runs), 1)
-            for key in ("ns", "worst_ns")}
+            for key in ("ns", "ns_worst")}
 
 
 def print_table(figures: Figures) -> None:
-    print(f"{'':28}{'mean':>10}{'worst':>10}{'target':>10}")
+    print(f"{'':32}{'mean':>10}{'worst':>10}{'target':>10}")
     for key in [*TARGETS, *(key for key in figures if key not in TARGETS and "worst" not in key)]:
-        worst = figures.get(f"{key}_worst", figures.get(key.replace("_ns", "_worst_ns"), "")
-                            if key.endswith("_ns") else "")
-        line = f"{key:28}{figures[key]:10}{worst:>10}"
+        line = f"{key:32}{figures[key]:10}{figures.get(f'{key}_worst', ''):>10}"
         if key in TARGETS:
             meets, target = TARGETS[key]
             line += f"{target:10}  {'met' if meets(figures[key], target) else 'MISSED'}"

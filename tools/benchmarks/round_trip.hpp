@@ -25,7 +25,6 @@ class RoundTrip {
 
   // Between cycles. Returns whether another is needed.
   bool goes_on() {
-    machine_.poll();
     collect();
     constexpr uint32_t kLegs = 4;  // Out, wait, back, wait.
     while (sent_ < kLegs * axis_count_) {
@@ -78,6 +77,6 @@ class RoundTrip {
 };
 
 // Callgrind counts inside this one, by its name.
-[[gnu::noinline]] inline void measured_cycle(Machine& machine) { machine.cycle(); }
+extern "C" [[gnu::noinline]] inline void measured_cycle(Machine& machine) { machine.cycle(); }
 
 }  // namespace polyaxis::bench

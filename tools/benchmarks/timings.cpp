@@ -78,7 +78,7 @@ void paced_servo(benchmark::State& state) {
     rig.conclude();
   }
   state.counters["ns"] = at_share(cycles_ns, 0.5);
-  state.counters["worst_ns"] = at_share(cycles_ns, 1);
+  state.counters["ns_worst"] = at_share(cycles_ns, 1);
 }
 
 void step(benchmark::State& state) {
