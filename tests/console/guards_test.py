@@ -91,6 +91,7 @@ class GuardsTest(unittest.TestCase):
                 ("command", '{"line": 1}', "line: give a string"),
                 ("command", '{"line": "get x.state\\nenable x"}', "one command"),
                 ("stop", '{"axis": "x"}', "axis is unknown"),
+                ("stop", r'{"\u0000": 1}', "x00 is unknown"),
                 ("stop", '{"axes": []}', "one or more"),
                 ("jog", '{"axis": "w", "velocity": 1}', "w is not an axis"),
                 ("jog", '{"axis": "x", "velocity": "1"}', "velocity: give a number"),

@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "core/host/bad_input.hpp"
+
 namespace polyaxis::console {
 
 enum class Status {
@@ -18,8 +20,10 @@ enum class Status {
   unavailable = 503,
 };
 
+// The reason may quote what was sent, where a zero byte would cut it short.
 struct Rejection : std::runtime_error {
-  Rejection(Status code, const std::string& reason) : std::runtime_error(reason), status(code) {}
+  Rejection(Status code, const std::string& reason)
+      : std::runtime_error(printable(reason)), status(code) {}
   Status status;
 };
 
