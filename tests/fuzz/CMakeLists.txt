@@ -1,17 +1,70 @@
-# Each libFuzzer target runs briefly from a fixed seed. Only clang has libFuzzer, and the targets
-# bring their own sanitizers, so they are built in that preset alone.
-if(NOT POLYAXIS_SANITIZED)
+# The sanitizers' preset runs each libFuzzer target briefly from a fixed seed. tools/fuzz builds
+# everything with clang, for its coverage, and gives each target POLYAXIS_FUZZ_SECONDS.
+if(POLYAXIS_FUZZ_SECONDS)
+  set(optimised -O2 -D_GLIBCXX_ASSERTIONS)
+  set(long_run -max_total_time=${POLYAXIS_FUZZ_SECONDS} -timeout=30 -print_final_stats=1)
+elseif(NOT POLYAXIS_SANITIZED)
   return()
 endif()
 find_program(CLANG clang++ REQUIRED)
+
+function(add_fuzz_test name short_runs)
+  if(long_run)
+    add_test(NAME fuzz/${name} COMMAND ${ARGN} ${long_run})
+    set_tests_properties(fuzz/${name} PROPERTIES TIMEOUT 1e9)
+  else()
+    add_test(NAME fuzz/${name} COMMAND ${ARGN} -seed=1 -runs=${short_runs} -max_total_time=3)
+  endif()
+endfunction()
+
+# Each of these holds all the code that it tests. Only clang has libFuzzer.
 file(GLOB targets CONFIGURE_DEPENDS *_fuzz.cpp)
 foreach(source IN LISTS targets)
-  cmake_path(GET source STEM name)
-  add_custom_command(OUTPUT ${name} DEPENDS ${source} DEPFILE ${name}.d VERBATIM
-    COMMAND ${CLANG} -std=c++20 -gline-tables-only -fsanitize=fuzzer,address,undefined
+  cmake_path(GET source STEM program)
+  add_custom_command(OUTPUT ${program} DEPENDS ${source} DEPFILE ${program}.d VERBATIM
+    COMMAND ${CLANG} -std=c++20 -gline-tables-only -fsanitize=fuzzer,address,undefined ${optimised}
             -fno-sanitize-recover=all -I${PROJECT_SOURCE_DIR} -I${PROJECT_SOURCE_DIR}/core/sdk/include
-            -I${PROJECT_SOURCE_DIR}/tests -MD -MF ${name}.d ${source} -o ${CMAKE_CURRENT_BINARY_DIR}/${name})
-  list(APPEND programs ${name})
-  add_test(NAME fuzz/${name} COMMAND ${CMAKE_CURRENT_BINARY_DIR}/${name} -seed=1 -runs=20000 -max_total_time=3)
+            -I${PROJECT_SOURCE_DIR}/tests -MD -MF ${program}.d ${source} -o ${CMAKE_CURRENT_BINARY_DIR}/${program})
+  list(APPEND programs ${program})
+  string(REGEX REPLACE "_fuzz$" "" name ${program})
+  if(long_run)
+    file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/${name}/corpus)
+    set(folders ${name}/corpus -artifact_prefix=${name}/)
+  endif()
+  add_fuzz_test(${name} 20000 ${CMAKE_CURRENT_BINARY_DIR}/${program} ${folders})
 endforeach()
-add_custom_target(fuzzers ALL DEPENDS ${programs})
+
+# These need whole machines, so they share one program, which links what has been built anyway.
+get_property(plugins GLOBAL PROPERTY POLYAXIS_BUILT_IN_PLUGINS)
+list(TRANSFORM plugins REPLACE ".+" "polyaxis_entry_\\0()" OUTPUT_VARIABLE entries)
+list(JOIN entries ", " calls)
+list(JOIN entries ", *" declarations)
+file(CONFIGURE OUTPUT libraries.cpp CONTENT [[
+#include "fuzz/parsers/bench.hpp"
+extern "C" const pa_library_v1 *@declarations@;
+std::vector<const pa_library_v1*> polyaxis::fuzz::built_in_libraries() { return {@calls@}; }
+]])
+execute_process(COMMAND ${CLANG} -print-file-name=libclang_rt.fuzzer_no_main-${CMAKE_SYSTEM_PROCESSOR}.a
+                OUTPUT_VARIABLE libfuzzer OUTPUT_STRIP_TRAILING_WHITESPACE)
+
+file(GLOB sources CONFIGURE_DEPENDS parsers/*.cpp)
+add_executable(parsers_fuzz ${sources} ${CMAKE_CURRENT_BINARY_DIR}/libraries.cpp)
+target_include_directories(parsers_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_compile_definitions(parsers_fuzz PRIVATE SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}")
+target_link_libraries(parsers_fuzz PRIVATE polyaxis_host polyaxis_sim polyaxis_rzt1 ${libfuzzer})
+if(long_run)
+  list(TRANSFORM plugins APPEND _linked OUTPUT_VARIABLE linked_plugins)
+else()
+  set_target_properties(parsers_fuzz PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(parsers_fuzz PRIVATE -O0 -fno-sanitize=all)
+endif()
+target_link_libraries(parsers_fuzz PRIVATE ${linked_plugins})
+
+set(names console csv devices encoders machine_file script store)
+set(short_runs 2000 2000 200 1000 100 200 50)
+foreach(name runs IN ZIP_LISTS names short_runs)
+  # With this many edges, weighing the inputs by entropy would take a quarter of the time.
+  add_fuzz_test(${name} ${runs} parsers_fuzz ${name} ${name} -entropic=0)
+endforeach()
+
+add_custom_target(fuzzers ALL DEPENDS ${programs} parsers_fuzz)
