@@ -63,8 +63,9 @@ target_link_libraries(parsers_fuzz PRIVATE ${linked_plugins})
 set(names console csv devices encoders machine_file script store)
 set(short_runs 2000 2000 200 1000 100 200 50)
 foreach(name runs IN ZIP_LISTS names short_runs)
-  # With this many edges, weighing the inputs by entropy would take a quarter of the time.
-  add_fuzz_test(${name} ${runs} parsers_fuzz ${name} ${name} -entropic=0)
+  # With this many edges, weighing the inputs by entropy would take a quarter of the time. With
+  # runs this slow, inputs would not grow to their full length by themselves.
+  add_fuzz_test(${name} ${runs} parsers_fuzz ${name} ${name} -entropic=0 -len_control=0)
 endforeach()
 
 add_custom_target(fuzzers ALL DEPENDS ${programs} parsers_fuzz)

@@ -120,7 +120,7 @@ const void* DeviceWire::table(std::string_view type) const {
   return tables.contains(type) ? tables.at(type) : nullptr;
 }
 
-std::string DeviceWire::framed(std::string_view message) const {
+std::string DeviceWire::framed(std::string_view message, bool has_hex_sum) const {
   if (protocol_ == Protocol::type_e_can || message.empty()) {
     return std::string(message);
   }
@@ -133,8 +133,7 @@ std::string DeviceWire::framed(std::string_view message) const {
     frame += fmt::format("{:02X}", static_cast<uint8_t>(byte));
   }
   const int sum = ~sum_of(frame) & 0x7F;
-  return protocol_ == Protocol::ppmc ? frame + static_cast<char>(sum)
-                                     : frame + fmt::format("{:02X}", sum);
+  return has_hex_sum ? frame + fmt::format("{:02X}", sum) : frame + static_cast<char>(sum);
 }
 
 std::string DeviceWire::message_of(std::string_view frame) const {
@@ -147,12 +146,15 @@ std::string DeviceWire::message_of(std::string_view frame) const {
       message += static_cast<char>(std::stoi(std::string(frame.substr(index, 2)), nullptr, 16));
     }
   }
-  require(framed(message) == frame, "a frame that is sent has its length and its checksum");
+  // The driver tries the other kind of checksum on a chip that stays silent.
+  require(framed(message, frame.size() % 2 != 0) == frame,
+          "a frame that is sent has its length and its checksum");
   return message;
 }
 
 void DeviceWire::pass_request(std::string_view frame) {
-  to_device_.push_back(framed(message_of(frame)));
+  require(!message_of(frame).empty(), "a request says something");
+  to_device_.emplace_back(frame);
 }
 
 // From 0x80 a byte changes, from 0xC0 all but the first, from 0xD0 all; from 0xE0 it is noise.

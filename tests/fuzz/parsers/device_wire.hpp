@@ -28,7 +28,10 @@ class DeviceWire {
  private:
   // A message is a frame's first byte that counts, the type-E's id or the chip's control byte, and
   // then its data.
-  [[nodiscard]] std::string framed(std::string_view message) const;
+  [[nodiscard]] std::string framed(std::string_view message, bool has_hex_sum) const;
+  [[nodiscard]] std::string framed(std::string_view message) const {
+    return framed(message, protocol_ == Protocol::ppmc_hex);
+  }
   [[nodiscard]] std::string message_of(std::string_view frame) const;
   void pass_reply(std::string_view frame);
   void pass_request(std::string_view frame);

@@ -139,7 +139,9 @@ void run(Input input) {
 bool is_slow(Input input) { return input.below(kWayCount) != kLine; }
 
 Texts seeds() {
-  Texts all{seed(kConsole, kEveryVerb)};
+  Texts all{
+      seed(kConsole, kEveryVerb), seed(kScript, "wait 1 ms\nfollow x \"a b.csv\" # c\n"),
+      seed(kConsole, "wait 9 s\nenable x\b\bz\r\n" + std::string(1100, 'x') + "\nstop all\n")};
   for (const std::string& job : shipped(".job")) {
     all.push_back(seed(kScript, job));
   }
