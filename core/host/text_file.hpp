@@ -22,4 +22,7 @@ size_t utf8_length(std::string_view text);
 // leave them where a plain space was meant.
 size_t odd_space_length(std::string_view text);
 
+// What messages call that file.
+inline std::string origin_of(const std::string& path) { return path == "-" ? "<stdin>" : path; }
+
 }  // namespace polyaxis

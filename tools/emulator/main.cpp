@@ -1,11 +1,11 @@
 // polyaxis-emulator: runs an RZ/T1 flash image against the simulator.
-#include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
 #include <CLI/CLI.hpp>
 #include <iostream>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/program.hpp"
 #include "core/host/text_file.hpp"
 #include "tools/emulator/job.hpp"
 #include "tools/emulator/real_time.hpp"
@@ -15,8 +15,6 @@ namespace polyaxis::emulator {
 namespace {
 
 constexpr int kBreached = 3;
-
-std::string origin_of(const std::string& path) { return path == "-" ? "<stdin>" : path; }
 
 void print_figures(const Processor& processor, size_t image_bytes) {
   const Processor::Figures& figures = processor.figures();
@@ -144,19 +142,6 @@ int parse_and_emulate(int argc, char** argv) {
 }  // namespace polyaxis::emulator
 
 int main(int argc, char** argv) {
-  try {
-    spdlog::set_default_logger(spdlog::stderr_color_mt("polyaxis-emulator"));
-    spdlog::set_pattern("%^%l%$: %v");
-    const int status = polyaxis::emulator::parse_and_emulate(argc, argv);
-    if (!std::cout.flush()) {
-      throw std::runtime_error("standard output could not be written, so results are missing");
-    }
-    return status;
-  } catch (const polyaxis::BadInput& problems) {
-    std::cerr << problems.what() << '\n';
-    return polyaxis::cli::kBadInput;
-  } catch (const std::exception& error) {
-    std::cerr << "error: " << error.what() << '\n';
-    return polyaxis::cli::kFailed;
-  }
+  return polyaxis::run_as_program(
+      [&] { return polyaxis::emulator::parse_and_emulate(argc, argv); });
 }

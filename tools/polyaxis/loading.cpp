@@ -15,8 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string origin_of(const std::string& path) { return path == "-" ? "<stdin>" : path; }
-
 }  // namespace
 
 fs::path installation() { return fs::canonical("/proc/self/exe").parent_path().parent_path(); }

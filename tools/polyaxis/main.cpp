@@ -1,13 +1,11 @@
 // CLI11 is slow to compile, so it stays in this file.
-#include <spdlog/sinks/stdout_color_sinks.h>
-#include <spdlog/spdlog.h>
 
 #include <CLI/CLI.hpp>
-#include <csignal>
 #include <iostream>
 #include <map>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/program.hpp"
 #include "tools/polyaxis/options.hpp"
 #include "tools/polyaxis/shell_completion.hpp"
 
@@ -201,22 +199,5 @@ int parse_and_run(int argc, char** argv) {
 }  // namespace polyaxis::cli
 
 int main(int argc, char** argv) {
-  try {
-    // A closed pipe, or a file at its size limit, must not end the program while an axis moves.
-    static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
-    static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-    spdlog::set_default_logger(spdlog::stderr_color_mt("polyaxis"));
-    spdlog::set_pattern("%^%l%$: %v");
-    const int status = polyaxis::cli::parse_and_run(argc, argv);
-    if (!std::cout.flush()) {
-      throw std::runtime_error("standard output could not be written, so results are missing");
-    }
-    return status;
-  } catch (const polyaxis::BadInput& problems) {
-    std::cerr << problems.what() << '\n';
-    return polyaxis::cli::kBadInput;
-  } catch (const std::exception& error) {
-    std::cerr << "error: " << error.what() << '\n';
-    return polyaxis::cli::kFailed;
-  }
+  return polyaxis::run_as_program([&] { return polyaxis::cli::parse_and_run(argc, argv); });
 }

@@ -92,7 +92,7 @@ ExitStatus plan_cases(const Options& options) {
   const PluginCatalog catalog = load_plugins(options);
   const pa_plugin_v1& plugin = catalog.require(PA_KIND_TRAJECTORY, options.generator);
   const LoneSettings settings(plugin, options.overrides, catalog);
-  const std::string origin = options.cases == "-" ? "<stdin>" : options.cases;
+  const std::string origin = origin_of(options.cases);
   const CsvTable cases = read_cases(options.cases, origin);
   std::optional<OutputFile> report;
   if (options.report) {

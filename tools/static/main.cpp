@@ -1,7 +1,5 @@
 // The host program of a static build: one machine on the simulator, with nothing loaded or parsed
 // but its script.
-#include <spdlog/sinks/stdout_color_sinks.h>
-#include <spdlog/spdlog.h>
 
 #include <iostream>
 
@@ -10,6 +8,7 @@
 #include "core/engine/static_machine.hpp"
 #include "core/host/bad_input.hpp"
 #include "core/host/heap_arena.hpp"
+#include "core/host/program.hpp"
 #include "core/host/script.hpp"
 #include "core/host/text_file.hpp"
 #include "tools/polyaxis/interruption.hpp"
@@ -47,19 +46,13 @@ bool run_script(const std::string& path, bool fast) {
 }  // namespace
 }  // namespace polyaxis
 
-int main(int argc, char** argv) try {
-  spdlog::set_default_logger(spdlog::stderr_color_mt("machine"));
-  spdlog::set_pattern("%^%l%$: %v");
-  std::vector<std::string> arguments(argv + 1, argv + argc);
-  const bool fast = std::erase(arguments, "--fast") > 0;
-  if (arguments.size() != 2 || arguments[0] != "--script") {
-    throw polyaxis::BadInput("usage: machine --script FILE [--fast]");
-  }
-  return polyaxis::run_script(arguments[1], fast) ? 0 : 1;
-} catch (const polyaxis::BadInput& problems) {
-  std::cerr << problems.what() << '\n';
-  return 2;
-} catch (const std::exception& error) {
-  std::cerr << "error: " << error.what() << '\n';
-  return 1;
+int main(int argc, char** argv) {
+  return polyaxis::run_as_program([&] {
+    std::vector<std::string> arguments(argv + 1, argv + argc);
+    const bool fast = std::erase(arguments, "--fast") > 0;
+    if (arguments.size() != 2 || arguments[0] != "--script") {
+      throw polyaxis::BadInput("usage: machine --script FILE [--fast]");
+    }
+    return polyaxis::run_script(arguments[1], fast) ? 0 : 1;
+  });
 }
