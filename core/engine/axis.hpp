@@ -1,7 +1,5 @@
-// One axis: its state machine, around the parts that do the work. axis_setup.cpp builds it,
-// axis_commands.cpp takes its commands, axis.cpp runs its cycle, axis_procedures.cpp enables,
-// phases and homes it, axis_encoders.cpp attends to its encoders, axis_commissioning.cpp serves
-// those who set it up, and axis_safety.cpp watches it and deals with its faults.
+// One axis: its state machine, around the parts that do the work. axis.cpp runs its cycle, and the
+// declarations below say which other file has each further job.
 #pragma once
 
 #include <cstdint>
@@ -190,13 +188,15 @@ class Axis final : private Retunable, private Surroundings, private InterlockLis
   void set_up_transmission(SetupContext& context);
   void set_up_points(SetupContext& context);
   void set_up_jumps(SetupContext& context);
+  [[nodiscard]] double axis_number(std::string_view key) const override;
+
+  // axis_retuning.cpp
   void place_soft_limits();
   Reason refit();
   Reason retune() override;
   void recover() override;
   void apply_tolerances();
   Reason rewire();
-  [[nodiscard]] double axis_number(std::string_view key) const override;
 
   // axis_steering.cpp
   void apply_caps(pa_motion_limits& limits) const;

@@ -62,7 +62,7 @@ class Machine final : private FaultListener {
   enum class Stage : uint8_t { running, stopping, aborting, ended };
 
   void read_machine_table(std::span<Board* const> boards);
-  void read_axes();
+  void read_axes(std::span<Board* const> boards);
   void set_up_axes();
   void set_up_inputs_and_outputs();
   void set_up_fieldbuses();

@@ -19,7 +19,7 @@ constexpr std::string_view kReservedNames =
     "all|home|machine|sim|board|fieldbus|port|path|input|inputs|output|outputs|recorder|store|seed|"
     "bus_voltage|power_loss_after|none";
 
-bool is_usable_axis_name(MachineSource& source, const char* name) {
+bool is_usable_axis_name(MachineSource& source, const char* name, std::span<Board* const> boards) {
   const auto is_role = [name](const RoleSpec& role) { return std::string_view(role.key) == name; };
   if (std::any_of(kRoles.begin(), kRoles.end(), is_role) ||
       internal::choice_index("motor|limits|brake|hall|gantry|gear|interlocks", name) >= 0) {
@@ -27,7 +27,11 @@ bool is_usable_axis_name(MachineSource& source, const char* name) {
                     "is a table of one axis, and lacks its name; move it under [axis.NAME]");
     return false;
   }
-  if (internal::choice_index(kReservedNames, name) >= 0) {
+  const auto is_board = [name](const Board* board) {
+    return std::string_view(board->name()) == name;
+  };
+  if (internal::choice_index(kReservedNames, name) >= 0 ||
+      std::any_of(boards.begin(), boards.end(), is_board)) {
     source.complain("axis", name, "is a reserved word; give the axis another name");
     return false;
   }
@@ -66,7 +70,7 @@ Machine::Machine(Arena& arena, MachineSource& source, std::span<Board* const> bo
   read_machine_table(boards);
   const bool has_period = context_.period_ns != 0;
   context_.period_ns = has_period ? context_.period_ns : 50'000;  // To check the rest.
-  read_axes();
+  read_axes(boards);
   // What is simulated, or recorded for now, is no part of the machine.
   context_.dictionary.adds_saved = false;
   context_.board->set_up(context_, tables_);
@@ -241,7 +245,7 @@ void Machine::read_machine_table(std::span<Board* const> boards) {
   table.publish(context_.dictionary);
 }
 
-void Machine::read_axes() {
+void Machine::read_axes(std::span<Board* const> boards) {
   MachineSource& source = context_.source;
   const size_t problems_before = source.problem_count();
   tables_ = context_.arena.make_array<AxisTables>(count_tables(context_, "axis", kMaxAxes));
@@ -251,7 +255,7 @@ void Machine::read_axes() {
   uint32_t count = 0;
   for (size_t index = 0; index < tables_.size(); ++index) {
     if (const char* const name = source.table_name("axis", index);
-        is_usable_axis_name(source, name)) {
+        is_usable_axis_name(source, name, boards)) {
       tables_[count].read(context_, name, count);
       ++count;
     }

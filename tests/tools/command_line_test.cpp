@@ -79,6 +79,13 @@ TEST_CASE("bad input gives 2, moves nothing and leaves earlier results alone") {
   CHECK(scratch.read("cell.toml") == cell_file());
 }
 
+TEST_CASE("no axis takes the name of a board, whose entries it would share") {
+  Scratch scratch;
+  const Outcome outcome = scratch.run({"check", "cell.toml", "--set", "axis.linux.unit=mm"});
+  CHECK(outcome.status == 2);
+  CHECK(outcome.log == Has{"axis.linux: is a reserved word"});
+}
+
 TEST_CASE("a script is checked whole before anything moves") {
   Scratch scratch;
   const Outcome outcome =
