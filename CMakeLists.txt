@@ -15,6 +15,7 @@ set(POLYAXIS_SOURCE_DIRECTORY share/polyaxis/source)
 if(PROJECT_IS_TOP_LEVEL)
   option(POLYAXIS_TESTS "Build the tests" ON)
   option(POLYAXIS_WERROR "Treat warnings as errors" OFF)
+  option(POLYAXIS_SANITIZED "The flags hold a sanitizer, so leave out what it cannot see" OFF)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
   # A struct that leaves out its last members means them to be zero.
   add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion

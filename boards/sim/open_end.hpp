@@ -1,5 +1,5 @@
-// A serial port of the simulated controller that no model sits on. Whoever embeds the simulator
-// may play the other end.
+// A serial port of the simulated controller that no model sits on. A test may play
+// the other end.
 #pragma once
 
 #include "core/engine/ring.hpp"

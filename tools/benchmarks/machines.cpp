@@ -51,9 +51,9 @@ void insist(bool holds, const char* problem) {
 }
 
 // Closes the loop through the simulator, and keeps what the axes read.
-class Recorder final : public ReplayBoard {
+class RecordingBoard final : public ReplayBoard {
  public:
-  Recorder() : ReplayBoard(nullptr) {}
+  RecordingBoard() : ReplayBoard(nullptr) {}
 
   void set_up(SetupContext& context, std::span<const AxisTables> axes) override {
     ReplayBoard::set_up(context, axes);
@@ -115,7 +115,7 @@ std::string servo_machine_text(size_t axis_count) {
 }
 
 Recording record_servos(size_t axis_count) {
-  Recorder board;
+  RecordingBoard board;
   const std::array<Board*, 1> boards{&board};
   Controller controller(servo_machine_text(axis_count), "servos", {}, catalog(), boards);
   Machine& machine = controller.machine();

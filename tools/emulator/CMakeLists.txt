@@ -10,7 +10,7 @@ if(POLYAXIS_SANITIZED)
   return()
 endif()
 
-# Unicorn is under the GPL, so nothing but the emulator and a test links it.
+# Unicorn is under the GPL, so nothing that is installed links it but the emulator.
 add_library(polyaxis_processor STATIC processor.cpp)
 target_link_libraries(polyaxis_processor PUBLIC polyaxis_chip PkgConfig::unicorn)
 

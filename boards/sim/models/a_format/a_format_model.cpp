@@ -217,7 +217,7 @@ class AFormatModel : public Model {
   // Assumed: lost turns and a fault of the incremental signals count as errors of position.
   [[nodiscard]] uint64_t status() const {
     const auto any = [alarms = alarm_word()](uint32_t causes, int place) {
-      return bit_if((alarms & causes) != 0, place);
+      return bit_at((alarms & causes) != 0, place);
     };
     return any(kBusy | kMemoryBusy, 0) | any(kBatteryLow, 1) |
            any(kOverspeed | kMemoryError | kOverheat | kOverflow, 2) |

@@ -73,7 +73,7 @@ class ControlChannel {
       --zeros_;
       return enter(Stage::idle);
     }
-    taken_ = taken_ << 1U | bit_if(cdm);
+    taken_ = taken_ << 1U | bit_at(cdm);
     ++count_;
     switch (stage_) {
       case Stage::idle:
@@ -291,7 +291,7 @@ class BissCModel : public ClockedModel<BissCModel> {
   void latch(int64_t time_ns) {
     ready_ns_ = time_ns + busy_ns_;
     frame_.clear();
-    frame_.append(0b10U | bit_if(cds_), 2);
+    frame_.append(0b10U | bit_at(cds_), 2);
     if (!control_.data_channel_on()) {
       return;
     }
@@ -302,7 +302,7 @@ class BissCModel : public ClockedModel<BissCModel> {
     };
     send(disc_.measure(time_ns), disc_.bits());
     // Assumed: the position stays true under an error, and neither flag latches.
-    send(bit_if(!error_, 1) | bit_if(!warning_), 2);
+    send(bit_at(!error_, 1) | bit_at(!warning_), 2);
     if (safety_) {
       // Assumed: it counts each latch from 1 to 63, and never shows 0.
       life_ = life_ % 63 + 1;

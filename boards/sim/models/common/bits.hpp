@@ -11,7 +11,7 @@ constexpr uint64_t low_bits(uint64_t value, int count) {
 
 constexpr bool bit_of(uint64_t value, int place) { return ((value >> place) & 1U) != 0; }
 
-constexpr uint64_t bit_if(bool set, int place = 0) { return set ? uint64_t{1} << place : 0; }
+constexpr uint64_t bit_at(bool set, int place = 0) { return set ? uint64_t{1} << place : 0; }
 
 // The low `count` bits in the opposite order.
 constexpr uint64_t mirrored(uint64_t value, int count) {

@@ -39,7 +39,7 @@ class Memory {
     put(0xA3, 8, 1'000'001, 3);  // The part number.
     put(0xA3, 11, serial_number, 3);
     put(0xA5, 0, 12'000);  // The top speed.
-    put(0xA5, 5, bit_if(has_22));
+    put(0xA5, 5, bit_at(has_22));
   }
 
   // Assumed: after power-up or a reset no area is selected, and a refusal keeps the selection.
@@ -181,7 +181,7 @@ class EndatModel : public ClockedModel<EndatModel> {
   }
 
   void take(bool data, int64_t time_ns) {
-    request_ = request_ << 1U | bit_if(data);
+    request_ = request_ << 1U | bit_at(data);
     if (++clocks_ == kModeEnd) {
       mode_ = static_cast<uint32_t>(low_bits(request_, 6));
       const bool known = asks_position() || mode_ == kSelectArea || mode_ == kReadWord ||
@@ -210,7 +210,7 @@ class EndatModel : public ClockedModel<EndatModel> {
     ready_ns_ = latch_ns_ + calculation_ns_;
     const bool fault = memory_.errors != 0;
     const bool has_f2 = mode_ == kPosition22;
-    const uint64_t flags = has_f2 ? bit_if(fault, 1) | bit_if(!fault) : bit_if(fault);
+    const uint64_t flags = has_f2 ? bit_at(fault, 1) | bit_at(!fault) : bit_at(fault);
     const uint64_t position = mirrored(disc_.measure(latch_ns_), disc_.bits());
     load(flags << disc_.bits() | position, disc_.bits() + (has_f2 ? 2 : 1));
   }

@@ -111,7 +111,7 @@ class Device {
   [[nodiscard]] uint8_t summary() const {
     uint64_t bits = 0;
     for (int index = 0; index < 4; ++index) {
-      bits |= bit_if((status >> (8 * index) & 0xFFU) != 0, index);
+      bits |= bit_at((status >> (8 * index) & 0xFFU) != 0, index);
     }
     return static_cast<uint8_t>(bits);
   }

@@ -165,7 +165,7 @@ class HiperfaceDslModel : public Model {
     registers_[kDelay] = 12;  // Assumed: a short cable, and full strength in the low nibble.
     const auto extra_bits = static_cast<uint32_t>(disc_.bits() - kAccelerationBits);
     put_big_endian(field(kEncId, 3),
-                   bit_if(signed_, 10) | extra_bits << 4U | uint32_t{kAccelerationBits - 8});
+                   bit_at(signed_, 10) | extra_bits << 4U | uint32_t{kAccelerationBits - 8});
   }
 
   // Assumed: an estimate carries on at the last speed and costs no quality, the count of them stops
@@ -199,7 +199,7 @@ class HiperfaceDslModel : public Model {
     registers_[kSummaryByte] = registers_[kSafeSummary] = summary;
     put_big_endian(field(kVposCrc, 2), kSafeCrc.after(summary, 8).after(position, 40).value());
     // Only the CRC gives away damage this small, and no event tells of it.
-    put_big_endian(field(kVpos, 5), position ^ bit_if(corrupt_safe_ > 0));
+    put_big_endian(field(kVpos, 5), position ^ bit_at(corrupt_safe_ > 0));
     corrupt_safe_ -= corrupt_safe_ > 0 ? 1 : 0;
     if (summary != 0) {
       registers_[kEventH] |= kEncoderEventH;
@@ -225,7 +225,7 @@ class HiperfaceDslModel : public Model {
   void finish_long(uint64_t counts) {
     long_due_ns_ = kNever;
     const uint16_t error = device_.serve(long_, counts);
-    registers_[kPcAdd] = static_cast<uint8_t>((registers_[kPcAdd] & 0xDFU) | bit_if(error != 0, 5));
+    registers_[kPcAdd] = static_cast<uint8_t>((registers_[kPcAdd] & 0xDFU) | bit_at(error != 0, 5));
     if (error != 0) {
       put_big_endian(field(kPcBuffer, 2), error);
     } else if (long_.reading) {

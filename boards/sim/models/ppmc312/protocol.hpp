@@ -7,6 +7,8 @@
 #include <initializer_list>
 #include <span>
 
+#include "polyaxis/kinds.hpp"
+
 namespace polyaxis::ppmc312_model {
 
 // A code and its parameters. Values of several bytes are big-endian.
@@ -87,7 +89,6 @@ class List {
   uint32_t size_ = 0;
 };
 
-constexpr uint32_t bit_if(bool set, uint32_t bits) { return set ? bits : 0; }
 constexpr bool has(uint32_t value, uint32_t bits) { return (value & bits) != 0; }
 
 // The bits of a block's header.

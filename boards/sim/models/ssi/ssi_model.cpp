@@ -65,11 +65,11 @@ class SsiModel : public ClockedModel<SsiModel> {
     frame_.clear();
     frame_.append(word, disc_.bits());
     if (has_error_bit_) {
-      frame_.append(bit_if(error_), 1);
+      frame_.append(bit_at(error_), 1);
     }
     if (parity_ != Parity::none) {
       const bool odd_so_far = (std::popcount(word) % 2 != 0) != (has_error_bit_ && error_);
-      frame_.append(bit_if(odd_so_far == (parity_ == Parity::even)), 1);
+      frame_.append(bit_at(odd_so_far == (parity_ == Parity::even)), 1);
     }
     // Assumed: this one low bit is all that parts a frame from its repeat.
     frame_.append(0, 1);
