@@ -48,7 +48,7 @@ TEST_CASE("bad input gives 2, moves nothing and leaves earlier results alone") {
   scratch.write("old.csv", "kept");
   const std::vector<std::pair<Scratch::Arguments, std::string>> cases{
       {{}, "Usage:"},
-      {{"walk"}, "use check, run, serve, plan, gen, decode, new or plugins"},
+      {{"walk"}, "use check, run, serve, plan, gen, decode, new, schema or plugins"},
       {{"run"}, "MACHINE is required"},
       {{"run", "cell.toml", "--fats"}, "--fats"},
       {{"check", "."}, ".: is a directory; name a machine file"},
