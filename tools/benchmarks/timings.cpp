@@ -114,7 +114,7 @@ void sample(benchmark::State& state) {
   report_median(state, [&] {
     const double interval_s = planning.plan(problem++ % planning.problems.size()) / kSamples;
     return call_ns(kSamples, [&](size_t index) {
-      benchmark::DoNotOptimize(planning.sample(static_cast<double>(index) * interval_s));
+      benchmark::DoNotOptimize(planning.sample(static_cast<double>(index) * interval_s).position);
     });
   });
 }
