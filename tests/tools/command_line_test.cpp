@@ -2,6 +2,7 @@
 
 #include <csignal>
 
+#include "core/host/trace.hpp"
 #include "support/program.hpp"
 
 namespace polyaxis::test {
@@ -219,6 +220,23 @@ TEST_CASE("a full disk ends the run with an error") {
   const Outcome outcome = scratch.run(fast({"--trace", "t.csv"}, "cell.job"));
   CHECK(outcome.status == 1);
   CHECK(outcome.log == Has{"t.csv: writing failed: No space left"});
+}
+
+TEST_CASE("a trace that cannot be written leaves the motor truly at rest and off") {
+  Scratch scratch;
+  std::filesystem::create_symlink("/dev/full", scratch.path("t.csv"));
+  Rig rig(servo_file());
+  const auto trace = Trace::open(scratch.path("t.csv"), {&rig.entry("a.position")});
+  {
+    Run run(rig.machine);
+    run.record(trace->signals(), 1, *trace);
+    rig.run("enable a\njog a=20\nwait 0.2 s");
+    CHECK(rig["sim.a.velocity"] == Near{20, 0.2});
+    CHECK(rig["sim.a.powered"] == 1);
+    CHECK_THROWS_AS(run.tick(), std::runtime_error);
+  }
+  CHECK(rig["sim.a.velocity"] == Near{0, 0.02});
+  CHECK(rig["sim.a.powered"] == 0);
 }
 
 TEST_CASE("F04(b): a wall clock that steps back leaves a real-time move unchanged") {
