@@ -206,12 +206,10 @@ void Axis::pursue(const Demand& demand) {
 void Axis::catch_at_speed(Braking braking) {
   const Position stride = from_turns(settings_->period_s * static_cast<double>(velocity_turns_s_));
   // It may be faster than the stop that it was on, which a command then took it off.
-  const double excess_turns =
-      motion_.stopping_turns(std::abs(velocity_turns_s_), motion_.rules().limits) -
-      motion_.room_turns(position_, velocity_turns_s_ > 0);
-  motion_.take_over(
-      distance(stride, position_), velocity_turns_s_,
-      excess_turns > static_cast<double>(tolerances_.in_position) ? Braking::hard : braking);
+  const bool overshoots = motion_.overshoot_turns(position_, velocity_turns_s_) >
+                          static_cast<double>(tolerances_.in_position);
+  motion_.take_over(distance(stride, position_), velocity_turns_s_,
+                    overshoots ? Braking::hard : braking);
 }
 
 void Axis::settle() {

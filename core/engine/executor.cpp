@@ -133,9 +133,7 @@ std::optional<pa_reply> Executor::ending(const pa_command& command,
     const pa_operand& operand = command.operands[index];
     const Axis& axis = axes_[operand.subject];
     for (const Axis* const side : sides_of(command.verb, axes_[operand.subject])) {
-      // An absolute encoder's zero is taken at once, and the axis may run on for ever.
-      if (!has_ended(command.verb, *side) &&
-          !(command.verb == PA_VERB_HOME && !side->tables().has(schema::homing))) {
+      if (!has_ended(command.verb, *side)) {
         awaited = side;
         return std::nullopt;
       }

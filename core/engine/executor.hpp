@@ -82,6 +82,10 @@ constexpr pa_reply reply_of(const Verdict& verdict, uint32_t axis = PA_NONE) {
 }
 
 inline bool has_ended(uint32_t verb, const Axis& axis) {
+  // An absolute encoder's zero is taken at once, and the axis may run on for ever.
+  if (verb == PA_VERB_HOME && !axis.tables().has(schema::homing)) {
+    return true;
+  }
   // An axis that was already on may be moving, and that is no concern of these two. One that was
   // caught coasting is still stopping.
   return ((verb == PA_VERB_ENABLE || verb == PA_VERB_RESET) && axis.enabled() &&

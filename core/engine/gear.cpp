@@ -4,6 +4,11 @@
 #include <cmath>
 
 namespace polyaxis {
+namespace {
+
+constexpr double kRoomRoundingTurns = 1e-5;
+
+}  // namespace
 
 double Gear::given_ratio() const {
   return table_.number(schema::kGearTravel) * leader_.units_per_turn_ /
@@ -67,13 +72,10 @@ void Gear::release(Braking braking) {
   Motion& motion = follower_.motion_;
   motion.impose(motion.setpoint(), false);
   if (!follower_.off()) {
-    // A jerk limit would make a normal stop longer, so that is allowed for.
-    const double speed = std::abs(now_.velocity);
-    const bool has_room =
-        speed == 0 ||
-        can_stop(now_, speed * speed / (2 * motion.stopping_turns(speed, motion.rules().limits)));
-    motion.take_over(motion.setpoint().position, motion.setpoint().velocity,
-                     has_room ? braking : Braking::hard);
+    const pa_setpoint last = motion.setpoint();
+    const bool overshoots =
+        motion.overshoot_turns(last.position, last.velocity) > kRoomRoundingTurns;
+    motion.take_over(last.position, last.velocity, overshoots ? Braking::hard : braking);
   }
   left_for_fault_ = follower_.fault_ != Fault::none;
 }
@@ -173,7 +175,6 @@ void Gear::ramp_toward(const Goal& goal, double velocity_noise) {
 }
 
 bool Gear::can_stop(const pa_motion_state& state, double deceleration) const {
-  constexpr double kRoundingTurns = 1e-5;
   const MotionRules& rules = follower_.motion_.rules();
   const std::optional<Position>& end = state.velocity > 0 ? rules.max : rules.min;
   if (!end || state.velocity == 0) {
@@ -181,7 +182,7 @@ bool Gear::can_stop(const pa_motion_state& state, double deceleration) const {
   }
   const double room =
       (to_turns(distance(origin_, *end)) - state.position) * std::copysign(1.0, state.velocity);
-  return state.velocity * state.velocity / (2 * deceleration) <= room + kRoundingTurns;
+  return state.velocity * state.velocity / (2 * deceleration) <= room + kRoomRoundingTurns;
 }
 
 }  // namespace polyaxis

@@ -123,11 +123,7 @@ void Motion::drop_out() {
 
 void Motion::take_over(Position from, float velocity_turns_s, Braking braking) {
   if (leader_ == nullptr && positioner_ == nullptr) {
-    leader_ = this;
-    driven_ = true;
-    origin_ = from;
-    share_ = 1;
-    begin_line({0, velocity_turns_s, 0}, kInfinity);
+    begin_lone_line(from, velocity_turns_s);
     brake(braking);
   }
 }
@@ -142,13 +138,17 @@ double Motion::room_turns(Position from, bool forward) const {
   return end ? to_turns(forward ? distance(from, *end) : distance(*end, from)) : kInfinity;
 }
 
+double Motion::overshoot_turns(Position from, float velocity_turns_s) const {
+  return stopping_turns(std::abs(velocity_turns_s), rules_.limits) -
+         room_turns(from, velocity_turns_s > 0);
+}
+
 [[gnu::noinline]] bool Motion::needs_its_stop() const {
   const bool is_harder = line_.phase == Phase::aborting ||
                          (line_.phase == Phase::stopping &&
                           brakes_softer(rules_.limits, {0, 0, line_.deceleration, line_.jerk}));
   return leader_ == this && is_harder &&
-         stopping_turns(std::abs(setpoint_.velocity), rules_.limits) >
-             room_turns(setpoint_.position, setpoint_.velocity > 0);
+         overshoot_turns(setpoint_.position, setpoint_.velocity) > 0;
 }
 
 void Motion::adopt() {
@@ -223,6 +223,14 @@ void Motion::begin_line(const pa_motion_state& from, double speed) {
   line_.speed = speed;
   line_.lowest = -2 * kMaxTurns;
   line_.highest = 2 * kMaxTurns;
+}
+
+void Motion::begin_lone_line(Position origin, double velocity) {
+  leader_ = this;
+  driven_ = true;
+  origin_ = origin;
+  share_ = 1;
+  begin_line({0, velocity, 0}, kInfinity);
 }
 
 void Motion::launch() {

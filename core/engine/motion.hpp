@@ -119,6 +119,8 @@ class Motion {
   [[nodiscard]] double stopping_turns(double speed, const pa_motion_limits& limits) const;
   // To the soft limit that way: infinite with none, and negative beyond it.
   [[nodiscard]] double room_turns(Position from, bool forward) const;
+  // How far past that limit a normal stop would end; negative if it has room to spare.
+  [[nodiscard]] double overshoot_turns(Position from, float velocity_turns_s) const;
   // It brakes harder than its limits now allow, and has to, to stay inside its soft limits.
   [[nodiscard]] bool needs_its_stop() const;
   [[nodiscard]] bool stopping() const {
@@ -184,6 +186,7 @@ class Motion {
   void cancel_queued();
   bool make_way(Allowance& allowance);
   void begin_line(const pa_motion_state& from, double speed);
+  void begin_lone_line(Position origin, double velocity);
   void launch();
   void plan(Phase phase);
   void watch_plan(const pa_motion_limits& limits);

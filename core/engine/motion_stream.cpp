@@ -4,11 +4,7 @@
 namespace polyaxis {
 
 void Motion::begin_stream() {
-  leader_ = this;
-  driven_ = true;
-  origin_ = setpoint_.position;
-  share_ = 1;
-  begin_line({}, kInfinity);
+  begin_lone_line(setpoint_.position, 0);
   line_.streams = true;
   track_.active = false;
   line_.pace = rules_.speed_override;

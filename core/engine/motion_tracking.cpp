@@ -41,11 +41,7 @@ void Motion::track(std::optional<Position> place, double velocity_turns_s, float
 }
 
 [[gnu::noinline]] void Motion::begin_track(double velocity) {
-  leader_ = this;
-  driven_ = true;
-  origin_ = setpoint_.position;
-  share_ = 1;
-  begin_line({0, velocity, 0}, kInfinity);
+  begin_lone_line(setpoint_.position, velocity);
   line_.streams = true;
   find_room();
 }

@@ -142,15 +142,13 @@ void Tuning::watch() {
 pa_tuner_input Tuning::input() const {
   const Servo& servo = *axis_.servo_;
   const Feedback& feedback = *axis_.feedback_;
-  const MotionRules& rules = axis_.motion_.rules();
-  constexpr auto kNoLimit = static_cast<float>(kInfinity);
   pa_tuner_input now{
       .measured = feedback.measured(),
       .age_s = feedback.age_s(),
       .resolution = feedback.resolution_turns(),
       .frame_s = static_cast<float>(axis_.settings_->period_s * feedback.cycles_per_frame()),
-      .room_below = rules.min ? to_float_turns(distance(*rules.min, axis_.position_)) : kNoLimit,
-      .room_above = rules.max ? to_float_turns(distance(axis_.position_, *rules.max)) : kNoLimit,
+      .room_below = static_cast<float>(axis_.motion_.room_turns(axis_.position_, false)),
+      .room_above = static_cast<float>(axis_.motion_.room_turns(axis_.position_, true)),
       .last_current_a = servo.current_a(),
       .last_torque_nm = servo.torque_nm(),
       .flags = stop_flags_ | (was_on_ ? uint32_t{PA_TUNER_WAS_ON} : 0U) |
