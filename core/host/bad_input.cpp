@@ -1,8 +1,6 @@
 #include "core/host/bad_input.hpp"
 
-#include <fmt/format.h>
-
-#include "core/host/text_file.hpp"
+#include "core/host/printable.hpp"
 
 namespace polyaxis {
 namespace {
@@ -19,16 +17,5 @@ std::string listed(const std::vector<std::string>& problems) {
 
 BadInput::BadInput(const std::vector<std::string>& problems)
     : std::runtime_error(listed(problems)) {}
-
-std::string printable(std::string_view text) {
-  std::string shown;
-  while (!text.empty()) {
-    const auto byte = static_cast<uint8_t>(text.front());
-    const size_t length = byte < 0x20 || byte == 0x7F ? 0 : utf8_length(text);
-    shown += length == 0 ? fmt::format("\\x{:02X}", byte) : std::string(text.substr(0, length));
-    text.remove_prefix(std::max<size_t>(length, 1));
-  }
-  return shown;
-}
 
 }  // namespace polyaxis

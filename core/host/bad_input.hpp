@@ -3,7 +3,6 @@
 
 #include <stdexcept>
 #include <string>
-#include <string_view>
 #include <vector>
 
 namespace polyaxis {
@@ -16,8 +15,5 @@ class BadInput : public std::runtime_error {
   explicit BadInput(const std::string& problem) : BadInput(std::vector{problem}) {}
   explicit BadInput(const std::vector<std::string>& problems);
 };
-
-// The user's text, with control characters and broken UTF-8 written as \xNN, for a terminal.
-std::string printable(std::string_view text);
 
 }  // namespace polyaxis

@@ -7,6 +7,7 @@
 
 #include "core/engine/tuning.hpp"
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/setting_value.hpp"
 #include "polyaxis/internal/text.hpp"
 #include "polyaxis/settings.hpp"

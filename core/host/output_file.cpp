@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 
 namespace polyaxis {
 

@@ -9,6 +9,7 @@
 
 #include "core/host/bad_input.hpp"
 #include "core/host/plugin_check.hpp"
+#include "core/host/printable.hpp"
 #include "polyaxis/internal/text.hpp"
 
 namespace polyaxis {

@@ -5,6 +5,7 @@
 
 #include "core/host/bad_input.hpp"
 #include "core/host/point_file.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/text_file.hpp"
 
 namespace polyaxis {

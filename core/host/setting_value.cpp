@@ -6,7 +6,7 @@
 #include <cmath>
 #include <optional>
 
-#include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "polyaxis/internal/units.hpp"
 #include "polyaxis/internal/values.hpp"
 

@@ -103,15 +103,6 @@ std::string decode_text(std::string_view bytes) {
   return text;
 }
 
-size_t utf8_length(std::string_view text) {
-  namespace utf = boost::locale::utf;
-  const char* next = text.data();
-  const utf::code_point character = utf::utf_traits<char>::decode(next, text.data() + text.size());
-  return character == utf::illegal || character == utf::incomplete
-             ? 0
-             : static_cast<size_t>(next - text.data());
-}
-
 size_t odd_space_length(std::string_view text) {
   for (const std::string_view space : {"\u00A0"sv, "\u202F"sv, "\u3000"sv}) {
     if (text.starts_with(space)) {

@@ -15,9 +15,6 @@ std::string read_text_file(const std::string& path, std::string_view what, size_
 // bytes of other encodings stay as they are, since a comment may hold them.
 std::string decode_text(std::string_view bytes);
 
-// The length of the character at the front, or 0 if it is not valid UTF-8.
-size_t utf8_length(std::string_view text);
-
 // The length of the no-break or full-width space at the front, or 0. Web pages and Japanese input
 // leave them where a plain space was meant.
 size_t odd_space_length(std::string_view text);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/text_file.hpp"
 
 namespace polyaxis {

@@ -4,8 +4,8 @@
 #include <deque>
 #include <sstream>
 
+#include "core/host/entries.hpp"
 #include "support/rig.hpp"
-#include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::test {
 
@@ -129,7 +129,7 @@ class Station {
     return *found;
   }
   double operator[](const std::string& name) { return entry(name).read(); }
-  std::string text(const std::string& name) { return cli::value_text(entry(name)); }
+  std::string text(const std::string& name) { return value_text(entry(name)); }
 
   // Runs a line, with `tick` to pass the time. Returns why it failed; empty if it did not.
   std::string attempt(const std::string& line, const std::function<void()>& tick) {

@@ -6,7 +6,7 @@
 #include <sstream>
 
 #include "core/host/bad_input.hpp"
-#include "tools/polyaxis/loading.hpp"
+#include "core/host/entries.hpp"
 
 namespace polyaxis::test {
 
@@ -138,7 +138,7 @@ void Rig::run_until(const std::function<bool()>& done) {
   }
 }
 
-std::string Rig::text(const std::string& name) { return cli::value_text(entry(name)); }
+std::string Rig::text(const std::string& name) { return value_text(entry(name)); }
 
 const Entry& Rig::entry(const std::string& name) {
   const Entry* const found = machine.dictionary().find(name);

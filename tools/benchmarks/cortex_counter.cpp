@@ -1,28 +1,24 @@
 #include "tools/benchmarks/cortex_counter.hpp"
 
 #include <elf.h>
-#include <unicorn/unicorn.h>
 
 #include <cstring>
 #include <fstream>
 #include <memory>
 
 #include "tools/emulator/thumb.hpp"
+#include "tools/emulator/unicorn.hpp"
 
 namespace polyaxis::bench {
 namespace {
+
+using emulator::insist;
 
 constexpr uint32_t kMemoryBytes = 16U << 20U;
 constexpr uint32_t kExitAddress = 0x100;
 constexpr uint32_t kStackTop = 4U << 20U;
 constexpr uint32_t kDutiesAddress = kStackTop;
 constexpr uint32_t kTapeAddress = kStackTop + 64;
-
-void insist(uc_err error) {
-  if (error != UC_ERR_OK) {
-    throw std::runtime_error(std::string("Unicorn failed: ") + uc_strerror(error));
-  }
-}
 
 struct Processor {
   char* at(uint64_t address) { return reinterpret_cast<char*>(&memory.at(address / 2)); }

@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "boards/sim/sim_board.hpp"
+#include "core/host/entries.hpp"
 #include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::bench {
@@ -121,7 +122,7 @@ Recording record_servos(size_t axis_count) {
   Machine& machine = controller.machine();
   std::vector<const Entry*> truths;
   for (const AxisTables& axis : machine.axes()) {
-    truths.push_back(cli::axis_entry(machine, axis, "position", "sim."));
+    truths.push_back(axis_entry(machine, axis, "position", "sim."));
   }
 
   RoundTrip trip(machine, kServoTravelRad, true);

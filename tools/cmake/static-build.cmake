@@ -64,9 +64,9 @@ else()
   find_package(Boost REQUIRED)
   find_package(spdlog REQUIRED)
   file(GLOB program_sources "${POLYAXIS_SOURCES}/boards/sim/*.cpp")
-  foreach(source boards/linux/pacer core/host/bad_input core/host/csv_table core/host/point_file
-                 core/host/program core/host/run core/host/script core/host/text_file
-                 tools/polyaxis/interruption tools/static/main)
+  foreach(source boards/linux/pacer core/host/bad_input core/host/csv_table core/host/interruption
+                 core/host/point_file core/host/printable core/host/program core/host/run
+                 core/host/script core/host/text_file tools/static/main)
     list(APPEND program_sources "${POLYAXIS_SOURCES}/${source}.cpp")
   endforeach()
   add_executable(machine ${program_sources})

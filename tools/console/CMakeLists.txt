@@ -15,8 +15,7 @@ polyaxis_compile_in_batches(polyaxis_console)
 set_target_properties(polyaxis_console PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(polyaxis_console PUBLIC polyaxis_host PRIVATE nlohmann_json::nlohmann_json)
 
-add_library(http MODULE conversation.cpp guard.cpp ${PROJECT_SOURCE_DIR}/core/host/bad_input.cpp
-            ${PROJECT_SOURCE_DIR}/core/host/text_file.cpp)
+add_library(http MODULE conversation.cpp guard.cpp ${PROJECT_SOURCE_DIR}/core/host/printable.cpp)
 polyaxis_compile_in_batches(http)
 set_target_properties(http PROPERTIES PREFIX "" CXX_VISIBILITY_PRESET hidden
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/polyaxis)

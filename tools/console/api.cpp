@@ -7,6 +7,7 @@
 #include <set>
 #include <sstream>
 
+#include "core/host/entries.hpp"
 #include "polyaxis/internal/values.hpp"
 #include "tools/console/description.hpp"
 #include "tools/console/rejection.hpp"
@@ -91,7 +92,7 @@ Json Api::get_status(const Arguments& arguments) {
   std::vector<std::pair<uint32_t, const char*>> places(entries.size());
   for (const AxisTables& axis : machine_.axes()) {
     for (const char* const key : kStatusKeys) {
-      if (const Entry* const entry = cli::axis_entry(machine_, axis, key)) {
+      if (const Entry* const entry = axis_entry(machine_, axis, key)) {
         entries.push_back(entry);
         places.emplace_back(axis.scope.axis, key);
       }

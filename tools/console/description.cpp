@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/host/entries.hpp"
 #include "polyaxis/internal/values.hpp"
 #include "tools/console/scope.hpp"
 #include "tools/console/tuning_shelf.hpp"
@@ -40,7 +41,7 @@ Json describe_entry(const Entry& entry, const Entry* in_file) {
   Json json{{"name", entry.name},
             {"type", internal::choice_name("number|integer|boolean|choice|text|port|input|range",
                                            setting.type)},
-            {"unit", cli::unit_text(setting, entry.axis_unit)},
+            {"unit", unit_text(setting, entry.axis_unit)},
             {"help", setting.help},
             {"settable", entry.writable()},
             {"saved", entry.saved}};

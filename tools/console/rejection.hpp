@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 
 namespace polyaxis::console {
 

@@ -13,6 +13,7 @@
 #include <memory>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::console {

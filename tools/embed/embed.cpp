@@ -12,6 +12,7 @@
 #include <thread>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "tools/embed/exit_guard.hpp"
 #include "tools/embed/session.hpp"
 

@@ -5,6 +5,8 @@
 #include <sstream>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/entries.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/text_file.hpp"
 #include "polyaxis/internal/values.hpp"
 #include "tools/embed/built_in.hpp"
@@ -145,9 +147,8 @@ double Session::number(std::string_view name) {
 std::string Session::text(std::string_view name) {
   const Entry& entry = entry_named(name);
   const double value = read(entry);
-  return internal::is_textual(*entry.setting) && entry.text != nullptr
-             ? entry.text
-             : cli::value_text(entry, value);
+  return internal::is_textual(*entry.setting) && entry.text != nullptr ? entry.text
+                                                                       : value_text(entry, value);
 }
 
 }  // namespace polyaxis::embed

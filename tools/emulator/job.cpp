@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 
 namespace polyaxis::emulator {
 namespace {

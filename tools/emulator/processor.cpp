@@ -14,12 +14,6 @@ constexpr uint32_t kIfThenState = 0x0600'FC00;
 // Of SCTLR.
 constexpr uint32_t kHighVectors = 1U << 13U, kVectoredInterrupts = 1U << 24U;
 
-void insist(uc_err error) {
-  if (error != UC_ERR_OK) {
-    throw std::runtime_error(fmt::format("Unicorn failed: {}", uc_strerror(error)));
-  }
-}
-
 uc_arm_cp_reg system_control_register(uc_engine* engine) {
   uc_arm_cp_reg control{.cp = 15, .crn = 1};
   insist(uc_reg_read(engine, UC_ARM_REG_CP_REG, &control));

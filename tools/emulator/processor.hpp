@@ -2,8 +2,6 @@
 // clock, and interrupts between basic blocks.
 #pragma once
 
-#include <unicorn/unicorn.h>
-
 #include <exception>
 #include <memory>
 #include <vector>
@@ -11,6 +9,7 @@
 #include "tools/emulator/boot_rom.hpp"
 #include "tools/emulator/chip.hpp"
 #include "tools/emulator/thumb.hpp"
+#include "tools/emulator/unicorn.hpp"
 
 namespace polyaxis::emulator {
 

@@ -34,7 +34,7 @@ void RealTime::keep_pace() {
   if (++periods_ % pacer_.cycles_per_beat() != 0) {
     return;
   }
-  if (!runs_freely_ && cli::Interruption::happened()) {
+  if (!runs_freely_ && Interruption::happened()) {
     throw std::runtime_error("the script was interrupted");
   }
   world_.buses().outside.wake();
@@ -49,7 +49,7 @@ bool RealTime::run_freely(Processor& processor, bool takes_lines, std::ostream& 
   std::string text;
   size_t line_number = 0;
   int idle_slices = 0;
-  for (bool goes_on = true; goes_on && !cli::Interruption::happened();) {
+  for (bool goes_on = true; goes_on && !Interruption::happened();) {
     const uint64_t cycles = processor.figures().cycles;
     processor.run_for(kSlicePs);
     idle_slices = processor.figures().cycles == cycles ? idle_slices + 1 : 0;

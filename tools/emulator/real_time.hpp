@@ -4,8 +4,8 @@
 #include <ostream>
 
 #include "boards/linux/pacer.hpp"
+#include "core/host/interruption.hpp"
 #include "tools/emulator/processor.hpp"
-#include "tools/polyaxis/interruption.hpp"
 
 namespace polyaxis::emulator {
 
@@ -26,7 +26,7 @@ class RealTime {
   void keep_pace();
 
   World& world_;
-  cli::Interruption interruption_;
+  Interruption interruption_;
   MonotonicClock clock_;
   Pacer pacer_;
   uint64_t periods_ = 0;

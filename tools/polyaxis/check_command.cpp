@@ -2,7 +2,8 @@
 
 #include <iostream>
 
-#include "core/host/bad_input.hpp"
+#include "core/host/entries.hpp"
+#include "core/host/printable.hpp"
 #include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::cli {

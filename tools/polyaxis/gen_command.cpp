@@ -10,6 +10,7 @@
 
 #include "core/host/bad_input.hpp"
 #include "core/host/output_file.hpp"
+#include "core/host/printable.hpp"
 #include "tools/polyaxis/loading.hpp"
 #include "tools/polyaxis/plugin_files.hpp"
 #include "tools/polyaxis/static_build.hpp"

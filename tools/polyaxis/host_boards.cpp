@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 
 namespace polyaxis::cli {
 namespace {

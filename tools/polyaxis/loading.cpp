@@ -7,8 +7,8 @@
 #include <sstream>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/text_file.hpp"
-#include "polyaxis/internal/values.hpp"
 
 namespace polyaxis::cli {
 namespace {
@@ -83,25 +83,6 @@ void LoadedMachine::refuse_unless_runnable(const Options& options) {
 void LoadedMachine::open_ports() {
   boards_.outside(machine()).open(machine());
   controller_.conclude();
-}
-
-const Entry* axis_entry(const Machine& machine, const AxisTables& axis, std::string_view key,
-                        std::string_view prefix) {
-  return machine.dictionary().find(fmt::format("{}{}.{}", prefix, axis.scope.name, key));
-}
-
-std::string value_text(const Entry& entry) { return value_text(entry, entry.read()); }
-
-std::string value_text(const Entry& entry, double value) {
-  std::array<char, 1024> buffer{};
-  internal::TextWriter text(buffer);
-  internal::write_value(*entry.setting, entry.text, value, text);
-  return std::string(text.view());
-}
-
-std::string unit_text(const pa_setting& setting, const char* axis_unit) {
-  std::array<char, 128> buffer{};
-  return std::string(internal::TextWriter(buffer).unit(setting.unit, axis_unit).view());
 }
 
 }  // namespace polyaxis::cli

@@ -1,8 +1,6 @@
 // What the subcommands share: finding the plugins, and loading the machine and its script.
 #pragma once
 
-#include <array>
-
 #include "core/host/controller.hpp"
 #include "core/host/script.hpp"
 #include "core/host/state_directory.hpp"
@@ -48,17 +46,5 @@ class LoadedMachine {
   std::optional<Script> script_;
   std::string title_;
 };
-
-// The entry `AXIS.key`, or with a prefix `sim.AXIS.key`; null if there is none.
-const Entry* axis_entry(const Machine& machine, const AxisTables& axis, std::string_view key,
-                        std::string_view prefix = "");
-
-// As `get` prints it. No cycle may be running.
-std::string value_text(const Entry& entry);
-// The same for a value that the cycle has read.
-std::string value_text(const Entry& entry, double value);
-
-// With the axis's unit filled in.
-std::string unit_text(const pa_setting& setting, const char* axis_unit);
 
 }  // namespace polyaxis::cli

@@ -6,6 +6,7 @@
 
 #include "core/host/bad_input.hpp"
 #include "core/host/csv_table.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/text_file.hpp"
 #include "tools/polyaxis/loading.hpp"
 #include "tools/polyaxis/report.hpp"

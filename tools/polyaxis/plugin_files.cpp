@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "polyaxis/abi/files.h"
 #include "polyaxis/kinds.hpp"
 

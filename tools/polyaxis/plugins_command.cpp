@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/setting_value.hpp"
 #include "polyaxis/internal/values.hpp"
 #include "tools/polyaxis/loading.hpp"

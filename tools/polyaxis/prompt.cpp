@@ -14,9 +14,9 @@
 #include <iostream>
 #include <memory>
 
-#include "core/host/bad_input.hpp"
+#include "core/host/interruption.hpp"
+#include "core/host/printable.hpp"
 #include "tools/polyaxis/completion.hpp"
-#include "tools/polyaxis/interruption.hpp"
 
 namespace polyaxis::cli {
 namespace {

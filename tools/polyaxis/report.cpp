@@ -6,7 +6,7 @@
 #include <array>
 
 #include "core/host/bad_input.hpp"
-#include "tools/polyaxis/loading.hpp"
+#include "core/host/entries.hpp"
 #include "tools/polyaxis/summary.hpp"
 #include "tools/polyaxis/tuning_view.hpp"
 

@@ -5,8 +5,10 @@
 #include <iostream>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/entries.hpp"
+#include "core/host/interruption.hpp"
+#include "core/host/printable.hpp"
 #include "tools/console/console.hpp"
-#include "tools/polyaxis/interruption.hpp"
 #include "tools/polyaxis/loading.hpp"
 #include "tools/polyaxis/progress.hpp"
 #include "tools/polyaxis/prompt.hpp"

@@ -4,8 +4,9 @@
 #include <iostream>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/interruption.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/text_file.hpp"
-#include "tools/polyaxis/interruption.hpp"
 #include "tools/polyaxis/loading.hpp"
 #include "tools/polyaxis/serve_console.hpp"
 #include "tools/polyaxis/served_model.hpp"

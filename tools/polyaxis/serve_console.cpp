@@ -9,9 +9,11 @@
 #include <iostream>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/entries.hpp"
+#include "core/host/printable.hpp"
+#include "core/host/script.hpp"
 #include "core/host/setting_value.hpp"
 #include "core/host/text_file.hpp"
-#include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <set>
 
-#include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "tools/polyaxis/loading.hpp"
 
 namespace polyaxis::cli {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
-#include "tools/polyaxis/loading.hpp"
+#include "core/host/entries.hpp"
 
 namespace polyaxis::cli {
 

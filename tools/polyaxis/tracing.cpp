@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/entries.hpp"
 #include "polyaxis/internal/units.hpp"
 
 namespace polyaxis::cli {

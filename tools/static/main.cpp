@@ -8,10 +8,10 @@
 #include "core/engine/static_machine.hpp"
 #include "core/host/bad_input.hpp"
 #include "core/host/heap_arena.hpp"
+#include "core/host/interruption.hpp"
 #include "core/host/program.hpp"
 #include "core/host/script.hpp"
 #include "core/host/text_file.hpp"
-#include "tools/polyaxis/interruption.hpp"
 
 namespace polyaxis {
 namespace {
@@ -31,7 +31,7 @@ bool run_script(const std::string& path, bool fast) {
   const Interpreter interpreter(machine, *language);
   const Script script(read_text_file(path, "a script", Script::kMaxBytes), path, interpreter);
 
-  const cli::Interruption interruption(machine);
+  const Interruption interruption(machine);
   MonotonicClock clock;
   Run run(machine);
   if (!fast) {
@@ -39,7 +39,7 @@ bool run_script(const std::string& path, bool fast) {
     run.start({[pacer]() mutable { return pacer.wait(); }, pacer.cycles_per_beat()});
   }
   const bool completed =
-      script.run(run, std::cout, [](size_t /*line*/) { return !cli::Interruption::happened(); });
+      script.run(run, std::cout, [](size_t /*line*/) { return !Interruption::happened(); });
   return run.finish() && completed;
 }
 

@@ -11,6 +11,7 @@
 #include <sstream>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "tools/polyaxis/lone_plugin.hpp"
 #include "tools/polyaxis/options.hpp"
 #include "tools/verify/checks.hpp"

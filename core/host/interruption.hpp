@@ -3,7 +3,7 @@
 
 #include "core/engine/machine.hpp"
 
-namespace polyaxis::cli {
+namespace polyaxis {
 
 // The first signal brakes normally and the second hard. They reach the cycle directly, so they work
 // while the background is stuck on a slow disk or a full pipe.
@@ -18,4 +18,4 @@ class Interruption {
   static bool happened();
 };
 
-}  // namespace polyaxis::cli
+}  // namespace polyaxis

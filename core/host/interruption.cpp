@@ -1,9 +1,9 @@
-#include "tools/polyaxis/interruption.hpp"
+#include "core/host/interruption.hpp"
 
 #include <atomic>
 #include <csignal>
 
-namespace polyaxis::cli {
+namespace polyaxis {
 namespace {
 
 // A signal handler has no other way to reach them.
@@ -40,4 +40,4 @@ Interruption::~Interruption() { interrupted_machine = nullptr; }
 
 bool Interruption::happened() { return signal_count > 0; }
 
-}  // namespace polyaxis::cli
+}  // namespace polyaxis
