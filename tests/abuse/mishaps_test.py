@@ -2,6 +2,7 @@
 
 It mounts a small disk, so it runs in a mount namespace of its own.
 """
+import csv
 import os
 import pathlib
 import random
@@ -19,6 +20,8 @@ PATIENCE_S = 120
 SIGNALS = "sim.x.velocity,sim.x.powered,sim.x.position"
 TRACE = ["--trace", "disk/t.csv", "--signals", SIGNALS]
 STATE = ["--state", "disk/state"]
+WITNESS = ["--trace", "truth.csv", "--signals", SIGNALS]
+AT_SPEED = "enable x\nhome x\njog x=20\nwait 0.1 s\n"
 JOG = "enable x\njog x=0.1\nwait 1 h\n"
 SWITCHED_OFF = "every axis has braked and switched off"
 
@@ -53,6 +56,16 @@ class MishapsTest(unittest.TestCase):
         for phrase in phrases:
             self.assertIn(phrase, log)
 
+    def assert_truly_stopped(self):
+        """By the WITNESS of a run that went on from AT_SPEED."""
+        with open(self.folder / "truth.csv") as file:
+            rows = [(float(row["sim.x.velocity"]), row["sim.x.powered"])
+                    for row in csv.DictReader(file)]
+        last_powered = next(speed for speed, powered in reversed(rows) if powered == "1")
+        self.assertTrue(any(abs(speed - 20) < 0.5 for speed, _ in rows[-4000:]))
+        self.assertAlmostEqual(last_powered, 0, delta=0.5)
+        self.assertEqual(rows[-1][1], "0")
+
     def saved_velocity(self):
         process = self.start("get x.limits.velocity\nget y.limits.velocity", "--fast", *STATE)
         out, log = process.communicate(timeout=PATIENCE_S)
@@ -85,7 +98,9 @@ class MishapsTest(unittest.TestCase):
         min((self.disk / "state").iterdir(), key=lambda slot: slot.stat().st_size).unlink()
         with self.assertRaises(OSError):
             (self.disk / "ballast").write_bytes(bytes(1 << 20))
-        self.assert_fails(self.start(saves(302), "--fast", *STATE), "the save did not complete")
+        self.assert_fails(self.start(AT_SPEED + saves(302), "--fast", *STATE, *WITNESS),
+                          "the save did not complete")
+        self.assert_truly_stopped()
         self.assertEqual(self.saved_velocity(), 301)
         (self.disk / "ballast").unlink()
         self.assertEqual(self.start(saves(303), "--fast", *STATE).wait(PATIENCE_S), 0)
@@ -111,11 +126,19 @@ class MishapsTest(unittest.TestCase):
             self.assert_fails(process, "t.csv: writing failed: Interrupted", SWITCHED_OFF)
 
     def test_the_reader_of_the_results_leaves_during_saves(self):
-        process = self.start("wait 0.1 s\n" + saves(301, 302), *STATE)
+        process = self.start(AT_SPEED + saves(301, 302), "--fast", *STATE, *WITNESS)
         process.stdout.close()
         self.assertEqual(process.wait(PATIENCE_S), 1)
         self.assertIn("standard output could not be written", process.stderr.read())
+        self.assert_truly_stopped()
         self.assertEqual(self.saved_velocity(), 302)
+
+    def test_sigterm_comes_during_saves(self):
+        process = self.start(AT_SPEED + saves(*range(100, 300)) + "wait 1 h", *STATE, *WITNESS)
+        process.stdout.readline()
+        process.terminate()
+        self.assert_fails(process, "interrupted")
+        self.assert_truly_stopped()
 
     def test_a_killed_trace_ends_with_a_whole_row(self):
         process = self.start("enable x\njog x=1\nwait 0.2 s\nget x.state\nwait 1 h", *TRACE)

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
+#include <sys/stat.h>
 
 #include <csignal>
+#include <fstream>
 
 #include "core/host/trace.hpp"
 #include "support/program.hpp"
@@ -224,9 +226,17 @@ TEST_CASE("a full disk ends the run with an error") {
 
 TEST_CASE("a trace that cannot be written leaves the motor truly at rest and off") {
   Scratch scratch;
-  std::filesystem::create_symlink("/dev/full", scratch.path("t.csv"));
+  const std::string path = scratch.path("t.csv");
+  const auto on_broken_pipe = std::signal(SIGPIPE, SIG_IGN);  // As the program does.
+  std::fstream reader;
+  SUBCASE("on a full disk") { std::filesystem::create_symlink("/dev/full", path); }
+  SUBCASE("in a pipe whose reader has left") {
+    REQUIRE(mkfifo(path.c_str(), 0600) == 0);
+    reader.open(path);
+  }
   Rig rig(servo_file());
-  const auto trace = Trace::open(scratch.path("t.csv"), {&rig.entry("a.position")});
+  auto trace = Trace::open(path, {&rig.entry("a.position")});
+  reader.close();
   {
     Run run(rig.machine);
     run.record(trace->signals(), 1, *trace);
@@ -237,6 +247,8 @@ TEST_CASE("a trace that cannot be written leaves the motor truly at rest and off
   }
   CHECK(rig["sim.a.velocity"] == Near{0, 0.02});
   CHECK(rig["sim.a.powered"] == 0);
+  trace.reset();
+  static_cast<void>(std::signal(SIGPIPE, on_broken_pipe));
 }
 
 TEST_CASE("F04(b): a wall clock that steps back leaves a real-time move unchanged") {
