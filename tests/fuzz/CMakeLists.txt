@@ -34,23 +34,22 @@ foreach(source IN LISTS targets)
 endforeach()
 
 # These need whole machines, so they share one program, which links what has been built anyway.
-get_property(plugins GLOBAL PROPERTY POLYAXIS_BUILT_IN_PLUGINS)
-list(TRANSFORM plugins REPLACE ".+" "polyaxis_entry_\\0()" OUTPUT_VARIABLE entries)
-list(JOIN entries ", " calls)
-list(JOIN entries ", *" declarations)
-file(CONFIGURE OUTPUT libraries.cpp CONTENT [[
-#include "fuzz/parsers/bench.hpp"
-extern "C" const pa_library_v1 *@declarations@;
-std::vector<const pa_library_v1*> polyaxis::fuzz::built_in_libraries() { return {@calls@}; }
-]])
 execute_process(COMMAND ${CLANG} -print-file-name=libclang_rt.fuzzer_no_main-${CMAKE_SYSTEM_PROCESSOR}.a
                 OUTPUT_VARIABLE libfuzzer OUTPUT_STRIP_TRAILING_WHITESPACE)
 
 file(GLOB sources CONFIGURE_DEPENDS parsers/*.cpp)
-add_executable(parsers_fuzz ${sources} ${CMAKE_CURRENT_BINARY_DIR}/libraries.cpp)
+# The libraries of these would bring the whole command, the server and the emulated chip.
+set(tools console/arguments console/guard emulator/boot_rom polyaxis/completion
+          polyaxis/decode_command polyaxis/lone_plugin)
+list(TRANSFORM tools REPLACE ".+" "${PROJECT_SOURCE_DIR}/tools/\\0.cpp")
+# parsers/slcan.cpp includes the board's slcan.cpp, and gives it a terminal in memory.
+file(GLOB linux_board CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/boards/linux/*.cpp)
+list(FILTER linux_board EXCLUDE REGEX "/(slcan|terminal)\\.cpp$")
+add_executable(parsers_fuzz ${sources} ${tools} ${linux_board})
 target_include_directories(parsers_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(parsers_fuzz PRIVATE SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}")
-target_link_libraries(parsers_fuzz PRIVATE polyaxis_host polyaxis_sim polyaxis_rzt1 ${libfuzzer})
+target_link_libraries(parsers_fuzz PRIVATE polyaxis_built_in polyaxis_host polyaxis_sim polyaxis_rzt1
+                      PkgConfig::libgpiod ${libfuzzer})
 if(long_run)
   list(TRANSFORM plugins APPEND _linked OUTPUT_VARIABLE linked_plugins)
 else()
@@ -59,8 +58,8 @@ else()
 endif()
 target_link_libraries(parsers_fuzz PRIVATE ${linked_plugins})
 
-set(names console csv devices encoders machine_file script store)
-set(short_runs 2000 2000 200 1000 100 200 50)
+set(names binaries console csv devices ec1 encoders free_curve machine_file ports script store)
+set(short_runs 2000 2000 2000 200 200 1000 100 100 100 200 50)
 foreach(name runs IN ZIP_LISTS names short_runs)
   # With this many edges, weighing the inputs by entropy would take a quarter of the time. With
   # runs this slow, inputs would not grow to their full length by themselves.

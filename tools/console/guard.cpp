@@ -7,6 +7,7 @@
 #include <array>
 #include <charconv>
 #include <system_error>
+#include <utility>
 
 #include "polyaxis/internal/text.hpp"
 #include "tools/console/rejection.hpp"

@@ -32,8 +32,11 @@ std::span<pa_entry* const> polyaxis::embed::built_in_libraries() {
 }
 ]] @ONLY)
 
+add_library(polyaxis_built_in OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/built_in.cpp)
+target_link_libraries(polyaxis_built_in PRIVATE polyaxis_engine)
+
 add_library(polyaxis_embed STATIC EXCLUDE_FROM_ALL
-            embed.cpp exit_guard.cpp session.cpp ${CMAKE_CURRENT_BINARY_DIR}/built_in.cpp)
+            embed.cpp exit_guard.cpp session.cpp $<TARGET_OBJECTS:polyaxis_built_in>)
 add_library(polyaxis::embed ALIAS polyaxis_embed)
 polyaxis_compile_in_batches(polyaxis_embed)
 target_compile_features(polyaxis_embed INTERFACE cxx_std_20)

@@ -5,8 +5,10 @@
 #include <set>
 
 #include "core/host/bad_input.hpp"
+#include "core/host/printable.hpp"
 #include "core/host/text_file.hpp"
 #include "polyaxis/internal/values.hpp"
+#include "tools/embed/built_in.hpp"
 
 namespace polyaxis::fuzz {
 
@@ -38,8 +40,8 @@ trajectory.plugin = "pvt"
 const PluginCatalog& catalog() {
   static const PluginCatalog kLinked = [] {
     PluginCatalog linked;
-    for (const pa_library_v1* const library : built_in_libraries()) {
-      linked.add(library, "built in");
+    for (pa_entry* const library : embed::built_in_libraries()) {
+      linked.add(library(), "built in");
     }
     return linked;
   }();
@@ -89,6 +91,14 @@ bool is_in_range(const pa_setting& setting, double value) {
   }
   return std::isfinite(value) && value >= setting.min && value <= setting.max &&
          (setting.type != PA_TYPE_INTEGER || value == std::floor(value));
+}
+
+void check_settings(const Machine& machine) {
+  for (const Entry* const entry : machine.dictionary().entries()) {
+    if (entry->setting_value != nullptr && entry->setting_value->given != 0) {
+      require(is_in_range(*entry->setting, entry->read()), "a setting is in range", entry->name);
+    }
+  }
 }
 
 double value_for(const pa_setting& setting, Input& input) {
@@ -145,11 +155,7 @@ void Bench::cycle(size_t count) {
 }
 
 void Bench::check_numbers() const {
-  for (const Entry* const entry : machine.dictionary().entries()) {
-    if (entry->setting_value != nullptr && entry->setting_value->given != 0) {
-      require(is_in_range(*entry->setting, entry->read()), "a setting is in range", entry->name);
-    }
-  }
+  check_settings(machine);
   for (const AxisTables& axis : machine.axes()) {
     const std::string name = axis.scope.name + std::string(".command");
     require(std::isfinite(machine.dictionary().find(name)->read()), "a command is finite", name);

@@ -13,8 +13,6 @@
 
 namespace polyaxis::fuzz {
 
-// The build makes this from the list of plugins.
-std::vector<const pa_library_v1*> built_in_libraries();
 const PluginCatalog& catalog();
 
 // The texts of the shipped files in configs that have this extension, by name.
@@ -26,6 +24,8 @@ extern const char* const kServoAndStepper;
 bool is_accepted(const std::function<void()>& work);
 // By the declaration alone, with no code of the product.
 bool is_in_range(const pa_setting& setting, double value);
+// Every one that was given is in its range.
+void check_settings(const Machine& machine);
 // One in the setting's range, and often at an end of it.
 double value_for(const pa_setting& setting, Input& input);
 // The plugin's defaults, but for those that are given. Its ports all have a name.
@@ -48,7 +48,7 @@ class Bench {
                  const pa_flash_v1* flash = nullptr);
 
   void cycle(size_t count = 1);
-  // Every setting that was given is in its range, and every axis is commanded to some place.
+  // The settings are in range, and every axis is commanded to some place.
   void check_numbers() const;
 
   sim::SimBoard simulator;

@@ -1,11 +1,11 @@
 // The web console's guard and its arguments, with no socket.
 #include <cmath>
 
+#include "polyaxis/internal/text.hpp"
 #include "target.hpp"
-// NOLINTBEGIN(bugprone-suspicious-include): their library would bring the whole server
-#include "tools/console/arguments.cpp"
-#include "tools/console/guard.cpp"
-// NOLINTEND(bugprone-suspicious-include)
+#include "tools/console/arguments.hpp"
+#include "tools/console/guard.hpp"
+#include "tools/console/rejection.hpp"
 
 namespace polyaxis::fuzz::web {
 namespace {

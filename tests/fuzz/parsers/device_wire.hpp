@@ -22,6 +22,8 @@ class DeviceWire {
   // A request of the fuzzer's own.
   void make_request(Input& input);
 
+  [[nodiscard]] double turns() const { return turns_; }
+
   int64_t now_ns = 0;
   const pa_register_window_v1* chip_registers = nullptr;
 

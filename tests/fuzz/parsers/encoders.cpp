@@ -1,13 +1,12 @@
 // Every encoder's driver on its wire, and `polyaxis decode`.
+#include <iostream>
 #include <sstream>
 
 #include "bench.hpp"
 #include "encoder_end.hpp"
 #include "polyaxis/internal/values.hpp"
-// NOLINTBEGIN(bugprone-suspicious-include): their library would bring the whole command
-#include "tools/polyaxis/decode_command.cpp"
-#include "tools/polyaxis/lone_plugin.cpp"
-// NOLINTEND(bugprone-suspicious-include)
+#include "tools/polyaxis/loading.hpp"
+#include "tools/polyaxis/lone_plugin.hpp"
 
 polyaxis::PluginCatalog polyaxis::cli::load_plugins(const Options& /*options*/) {
   return fuzz::catalog();

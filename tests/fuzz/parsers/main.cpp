@@ -71,8 +71,9 @@ int fuzz_one_target(const Texts& given) {
   static const Target* chosen = nullptr;
   std::string names;
   for (const Target* const target :
-       {&kConsoleTarget, &kCsvTarget, &kDevicesTarget, &kEncodersTarget, &kMachineFileTarget,
-        &kScriptTarget, &kStoreTarget}) {
+       {&kBinariesTarget, &kConsoleTarget, &kCsvTarget, &kDevicesTarget, &kEc1Target,
+        &kEncodersTarget, &kFreeCurveTarget, &kMachineFileTarget, &kPortsTarget, &kScriptTarget,
+        &kStoreTarget}) {
     chosen = given.size() > 2 && given[1] == target->name ? target : chosen;
     names += fmt::format(" {}", target->name);
   }

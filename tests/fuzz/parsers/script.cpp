@@ -1,4 +1,4 @@
-// The command language: single lines, whole scripts, and bytes on the serial console.
+// The command language: single lines, whole scripts, bytes on the serial console, and Tab.
 #include "core/host/script.hpp"
 
 #include <cmath>
@@ -6,11 +6,12 @@
 #include "bench.hpp"
 #include "core/host/text_file.hpp"
 #include "plugins/fieldbus/commands/parser.hpp"
+#include "tools/polyaxis/completion.hpp"
 
 namespace polyaxis::fuzz::script {
 namespace {
 
-enum Way : char { kLine, kScript, kConsole, kWayCount };
+enum Way : char { kLine, kScript, kConsole, kTab, kWayCount };
 
 constexpr const char* kEveryVerb = R"(enable all
 set x.limits.velocity=20 cm/s, x.limits.acceleration=1000
@@ -88,6 +89,15 @@ void parse_line(std::string_view line) {
   }
 }
 
+void complete_line(std::string_view line) {
+  static const Bench kBench(kServoAndStepper);
+  const cli::Completion found = cli::complete(line, commands::kVerbs, kBench.machine);
+  const std::string word = std::string(line.substr(line.find_last_of(" \t") + 1)) + found.insertion;
+  for (const std::string& candidate : found.candidates) {
+    require(candidate.starts_with(word), "Tab inserts only what all candidates share", candidate);
+  }
+}
+
 // No axis takes points here, so `follow` opens no file.
 void check_script(std::string_view bytes) {
   static Bench bench(shipped("/cell.toml").at(0));
@@ -133,7 +143,7 @@ void type_at_console(std::string_view typed) {
 
 void run(Input input) {
   const size_t way = input.below(kWayCount);
-  std::array{parse_line, check_script, type_at_console}[way](input.rest());
+  std::array{parse_line, check_script, type_at_console, complete_line}[way](input.rest());
 }
 
 bool is_slow(Input input) { return input.below(kWayCount) != kLine; }
@@ -147,6 +157,7 @@ Texts seeds() {
   }
   for (const std::string& line : split(kEveryVerb, '\n')) {
     all.push_back(seed(kLine, line));
+    all.push_back(seed(kTab, line));
     all.push_back(seed(kConsole, "enable all\n" + line));
   }
   return all;

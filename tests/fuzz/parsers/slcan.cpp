@@ -1,11 +1,7 @@
 #include "slcan.hpp"
 
 #include "bench.hpp"
-// NOLINTBEGIN(bugprone-suspicious-include): their library would bring the real terminals
-#include "boards/linux/can_port.cpp"
-#include "boards/linux/link.cpp"
-#include "boards/linux/slcan.cpp"
-// NOLINTEND(bugprone-suspicious-include)
+#include "boards/linux/slcan.cpp"  // NOLINT(bugprone-suspicious-include): for append_frame
 
 namespace polyaxis::outside {
 namespace {

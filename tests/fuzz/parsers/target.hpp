@@ -52,11 +52,15 @@ struct Target {
   bool (*is_slow)(Input input);
 };
 
+extern const Target kBinariesTarget;
 extern const Target kConsoleTarget;
 extern const Target kCsvTarget;
 extern const Target kDevicesTarget;
+extern const Target kEc1Target;
 extern const Target kEncodersTarget;
+extern const Target kFreeCurveTarget;
 extern const Target kMachineFileTarget;
+extern const Target kPortsTarget;
 extern const Target kScriptTarget;
 extern const Target kStoreTarget;
 
