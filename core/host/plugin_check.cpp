@@ -120,7 +120,8 @@ std::string check_plugin_file(const std::filesystem::path& file) {
   }
   // The section headers come last. The loader explains a file for another processor by itself.
   if (header.e_ehsize == sizeof(header) &&
-      header.e_shoff + uintmax_t{header.e_shnum} * header.e_shentsize > size) {
+      (header.e_shoff > size ||
+       uintmax_t{header.e_shnum} * header.e_shentsize > size - header.e_shoff)) {
     return "is cut short; build or copy it again";
   }
   return "";

@@ -73,7 +73,11 @@ Texts seeds() {
   std::memcpy(header.e_ident, ELFMAG, SELFMAG);
   header.e_ehsize = header.e_shoff = sizeof(header);
   header.e_shnum = header.e_shentsize = 2;
-  return {seed(kImageWithSoundSum, bytes_of(image)), seed(kPluginFile, bytes_of(header) + "four")};
+  Texts all{seed(kImageWithSoundSum, bytes_of(image)),
+            seed(kPluginFile, bytes_of(header) + "four")};
+  header.e_shoff = UINT64_MAX;  // So that its end wraps round.
+  all.push_back(seed(kPluginFile, bytes_of(header)));
+  return all;
 }
 
 }  // namespace
