@@ -13,6 +13,8 @@
 namespace polyaxis::fuzz::ports {
 namespace {
 
+enum Way : char { kText, kChanges, kOverridesAlone, kWayCount };
+
 // Each has users of some kinds of port, and then tables that bind them, which the fuzzer replaces.
 struct Variant {
   const char* users;
@@ -68,13 +70,14 @@ void check_bindings(const outside::OutsidePorts& ports) {
 }
 
 // Throws BadInput.
-void load(const Variant& variant, std::string_view tables) {
+void load(const Variant& variant, std::string_view tables, const std::string& overrides = "") {
   sim::SimBoard simulator;
   outside::LinuxBoard computer;
   GuardedArena arena;
   std::array around{outside::OutsideBoard(simulator), outside::OutsideBoard(computer)};
   const std::array<Board*, 2> boards{&around.front(), &around.back()};
-  MachineFile file(kAxis + decode_text(tables), "m.toml", split(variant.users, '\n'), catalog());
+  MachineFile file(kAxis + decode_text(tables), "m.toml", split(variant.users + overrides, '\n'),
+                   catalog());
   const int free_before = lowest_free_descriptor();
   const Machine machine(arena, file, boards);
   require(lowest_free_descriptor() == free_before, "loading opens nothing");
@@ -88,16 +91,39 @@ void load(const Variant& variant, std::string_view tables) {
   }
 }
 
+// Altered text is seldom TOML, so these get further.
+std::string any_overrides(Input& input) {
+  static const std::array kParts{
+      split("port.|linux.port.|sim.port.", '|'),
+      split("chips.|stop.|brake.|tty.|can.|esc.|spi.", '|'),
+      split("device=|pty=|interface=|rs485=|adapter_baud=|line=|active_low=|bias=|timeout=", '|'),
+      split("none/a|none/g|./none/g|none0|''|none/56789abcdef|1|2|9600|true|off|none|1 ms", '|')};
+  std::string overrides;
+  for (int count = 0; count < 8 && !input.empty(); ++count) {
+    overrides += '\n';
+    for (const Texts& choices : kParts) {
+      overrides += choices[input.below(choices.size())];
+    }
+  }
+  return overrides;
+}
+
 void run(Input input) {
+  const size_t way = input.below(kWayCount);
   const Variant& variant = kVariants[input.below(kVariants.size())];
-  is_accepted([&] { load(variant, input.rest()); });
+  is_accepted([&] {
+    way == kText ? load(variant, input.rest())
+                 : load(variant, way == kChanges ? variant.tables : "", any_overrides(input));
+  });
 }
 
 Texts seeds() {
   Texts all;
-  for (const Variant& variant : kVariants) {
+  for (char index = 0; const Variant& variant : kVariants) {
     load(variant, variant.tables);  // A seed that is refused would teach the fuzzer little.
-    all.push_back(seed(static_cast<char>(all.size()), variant.tables));
+    all.push_back(seed(kText, index + std::string(variant.tables)));
+    all.push_back({kChanges, index, 1, 0, 0, 0});
+    all.push_back({kOverridesAlone, index++, 1, 0, 0, 0});
   }
   return all;
 }
