@@ -138,6 +138,21 @@ TEST_CASE("a follower leaves its gear rather than pass a soft limit") {
   CHECK(rig["sim.a1.lost_steps"] == 0);
 }
 
+TEST_CASE("a follower that is disengaged brakes hard only where a normal stop has no room") {
+  // From 50 mm/s, a normal stop takes 12.5 mm and a hard one 1.25.
+  for (const auto& [from_mm, stop_mm] : {std::pair(30.0, 12.5), std::pair(42.0, 1.25)}) {
+    for (const double side : {-1, 1}) {
+      Rig rig(stepper_file(2), {"axis.a1.gear={leader='a0', travel=1}",
+                                "axis.a1.limits={min=-50, max=50, velocity=100, acceleration=500, "
+                                "deceleration=100, abort_deceleration=1000}"});
+      rig.run(fmt::format("enable all\nengage a1\njog a0={}", 50 * side));
+      rig.run_until([&, far_mm = from_mm] { return side * rig["a1.command"] >= far_mm; });
+      rig.run("disengage a1\nwait a1");
+      CHECK(side * rig["sim.a1.position"] == Near{from_mm + stop_mm, 0.2});
+    }
+  }
+}
+
 TEST_CASE("a cam passes through its points, dwells, and repeats") {
   Rig rig(stepper_file(2), {"axis.a1.gear={leader='a0', cam='0:0, 10:4, 20:6, 30:6, 4 cm:1'}",
                             "axis.a0.limits.velocity=30"});
