@@ -68,7 +68,9 @@ target_link_libraries(test_support PUBLIC test_main polyaxis_cli)
 target_compile_definitions(test_support PUBLIC
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BUILD_DIRECTORY="${PROJECT_BINARY_DIR}")
 # The product is instrumented. Doing that to the tests as well would double their time to compile.
-target_compile_options(test_support PUBLIC $<$<BOOL:${POLYAXIS_SANITIZED}>:-fno-sanitize=all>)
+# ThreadSanitizer stays on, since it takes what it cannot see of std::future for a race.
+target_compile_options(test_support PUBLIC
+  $<$<BOOL:${POLYAXIS_SANITIZED}>:-fno-sanitize=address,undefined,float-cast-overflow>)
 target_precompile_headers(test_support PRIVATE <fmt/format.h> support/program.hpp)
 
 function(use_test_support program)

@@ -1,5 +1,5 @@
-# The sanitizers' preset has no time for them.
-if(POLYAXIS_SANITIZED)
+# CI has no time for them under ASan. The preset `thread` runs them.
+if(CMAKE_CXX_FLAGS_RELEASE MATCHES "-fsanitize=address")
   return()
 endif()
 target_compile_options(polyaxis_embed PRIVATE -O0)
