@@ -168,7 +168,8 @@ void GpioOutput::release() {
   }
 }
 
-// Setting a line is one ioctl, which a handler may make.
+// Setting a line is one ioctl, which a handler may make. The OutputGuard would act only once the
+// core has been dumped.
 void GpioOutput::on_crash(int signal_number) {
   for (GpioOutput* output = guarded_outputs; output != nullptr; output = output->next_guarded_) {
     output->wanted_ = false;

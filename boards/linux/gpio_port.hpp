@@ -52,6 +52,7 @@ class GpioOutput final : public GpioLine {
   GpioOutput(const Binding& binding, SetupContext& context);
 
   const void* add_user() override { return &port_; }
+  [[nodiscard]] bool needs_guard() const override { return true; }
   void switch_off() override { wanted_ = false; }
 
  private:

@@ -39,6 +39,8 @@ class Link {
   // At set-up, which opens nothing.
   virtual const void* add_user() = 0;
   void publish(Dictionary& dictionary, const Scope& scope);
+  // It would stay on after the program's death, and opening it switches it off.
+  [[nodiscard]] virtual bool needs_guard() const { return false; }
 
   // In the cycle. Returns why no axis may be on, or null.
   virtual const char* watch() { return nullptr; }

@@ -240,17 +240,32 @@ void OutsidePorts::open(const std::function<bool(const Port&)>& is_wanted) {
     news_->push(news);
   };
   for (const Port& port : ports_) {
+    if (!is_wanted || is_wanted(port)) {
+      open_links_.push_back(port.link.get());
+    }
+  }
+  start_guard();
+  for (Link* const link : open_links_) {
     try {
-      if (!is_wanted || is_wanted(port)) {
-        open_links_.emplace_back(port.link.get())->open(note);
-      }
+      link->open(note);
     } catch (const DeviceError& error) {
-      complain(port.binding, port.binding.key,
-               port.binding.target + (' ' + std::string(error.what())));
+      complain(*link, error);
     }
   }
   if (context_->source.problem_count() == problems_before) {
     thread_.emplace(open_links_);
+  }
+}
+
+void OutsidePorts::start_guard() {
+  std::vector<Link*> outputs = open_links_;
+  std::erase_if(outputs, [](const Link* link) { return !link->needs_guard(); });
+  try {
+    if (!outputs.empty()) {
+      guard_.emplace(outputs);
+    }
+  } catch (const DeviceError& error) {
+    complain(*outputs.front(), error);
   }
 }
 
@@ -262,6 +277,7 @@ void OutsidePorts::close() {
   for (Link* const link : std::exchange(open_links_, {})) {
     link->close();
   }
+  guard_.reset();
 }
 
 const char* OutsidePorts::watch() {
@@ -291,6 +307,11 @@ std::optional<pthread_t> OutsidePorts::thread() {
 
 void OutsidePorts::complain(const Binding& binding, const char* key, const std::string& problem) {
   context_->source.complain(binding.table.scope().path, key, problem);
+}
+
+void OutsidePorts::complain(const Link& link, const DeviceError& error) {
+  const Binding& binding = link.binding();
+  complain(binding, binding.key, binding.target + (' ' + std::string(error.what())));
 }
 
 }  // namespace polyaxis::outside

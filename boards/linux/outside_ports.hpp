@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "boards/linux/io_thread.hpp"
+#include "boards/linux/output_guard.hpp"
 #include "core/engine/ring.hpp"
 
 namespace polyaxis::outside {
@@ -67,13 +68,16 @@ class OutsidePorts {
   bool choose_way(Binding& binding);
   bool is_bound_once(const Binding& binding);
   std::unique_ptr<Link> make_link(Binding& binding, std::string_view type);
+  void start_guard();
   void complain(const Binding& binding, const char* key, const std::string& problem);
+  void complain(const Link& link, const DeviceError& error);
 
   End end_;
   SetupContext* context_ = nullptr;
   std::deque<Port> ports_;
   std::vector<Link*> open_links_;
   std::optional<Ring<News>> news_;
+  std::optional<OutputGuard> guard_;
   std::optional<IoThread> thread_;
 };
 

@@ -76,6 +76,21 @@ int status_of_child(const std::function<void()>& work) {
   return status;
 }
 
+// In a process group of its own. The guard that it leaves behind becomes this process's child.
+int die_with_valve_on(const FakeChip& chip, const std::function<void()>& death) {
+  REQUIRE(prctl(PR_SET_CHILD_SUBREAPER, 1) == 0);
+  return status_of_child([&] {
+    setpgid(0, 0);
+    static_cast<void>(std::signal(SIGABRT, SIG_DFL));
+    GuardedMachine guarded(chip);
+    guarded.open();
+    guarded.obeys("set output.valve true");
+    await([&] { return !chip.kernel.lines[2].high; });
+    death();
+    _exit(0);
+  });
+}
+
 // The kernel kills the child for any call but exit, even read and write.
 bool needs_no_system_call(const std::function<void()>& work) {
   return status_of_child([&] {
@@ -145,18 +160,47 @@ TEST_CASE("GPIO lines follow, and an output is off before and after") {
   CHECK(lines[2].high);
 }
 
-TEST_CASE("a crash switches the outputs off") {
+TEST_CASE("a crash switches the outputs off, without the guard") {
   const FakeChip chip;
-  const int status = status_of_child([&] {
-    static_cast<void>(std::signal(SIGABRT, SIG_DFL));
-    GuardedMachine guarded(chip);
-    guarded.open();
-    guarded.obeys("set output.valve true");
-    await([&] { return !chip.kernel.lines[2].high; });
-    std::abort();
+  const int status = die_with_valve_on(chip, [&] {
+    chip.kernel.lines[2].taken = true;
+    static_cast<void>(std::raise(SIGABRT));
   });
   CHECK(WTERMSIG(status) == SIGABRT);
   CHECK(chip.kernel.lines[2].high);
+  CHECK(wait(nullptr) > 0);
+}
+
+TEST_CASE("the guard switches the outputs off when the program cannot") {
+  const FakeChip chip;
+  FakeKernel::Line& valve = chip.kernel.lines[2];
+  SUBCASE("SIGKILL for its whole process group") {
+    CHECK(WTERMSIG(die_with_valve_on(chip, [] { kill(-getpid(), SIGKILL); })) == SIGKILL);
+  }
+  SUBCASE("an exit with no cleaning up, and a line that is freed late") {
+    CHECK(die_with_valve_on(chip, [&] { valve.taken = true; }) == 0);
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    CHECK_FALSE(valve.high);
+    valve.taken = false;
+  }
+  CHECK(wait(nullptr) > 0);
+  CHECK(valve.high);
+}
+
+TEST_CASE("the guard holds none of the program's files, and leaves with it") {
+  const FakeChip chip;
+  std::array<int, 2> ends{};
+  REQUIRE(pipe2(ends.data(), O_NONBLOCK) == 0);
+  const Descriptor reader(ends[0]);
+  {
+    GuardedMachine guarded(chip);
+    guarded.open();
+    close(ends[1]);
+    char byte = 0;
+    CHECK(read(*reader, &byte, 1) == 0);
+    CHECK(waitpid(-1, nullptr, WNOHANG) == 0);
+  }
+  CHECK(waitpid(-1, nullptr, WNOHANG) == -1);
 }
 
 TEST_CASE("an input that cannot be read counts as on, and faults the axes until it is back") {
