@@ -42,7 +42,7 @@ void Ec1Model::select(int64_t now_ns, double clock_hz, uint32_t mode) {
 // With the wrong edge or too fast a clock, each side sees the bits one late.
 uint8_t Ec1Model::shift(uint8_t from_master) {
   const size_t index = incoming_.size();
-  incoming_.push_back(is_garbled_ ? from_master / 2 : from_master);
+  incoming_.push_back(static_cast<uint8_t>(is_garbled_ ? from_master / 2 : from_master));
   if (!listens_ || index >= 2 * reply_.size()) {
     return 0xFF;
   }

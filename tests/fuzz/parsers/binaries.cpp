@@ -71,7 +71,8 @@ Texts seeds() {
   const std::array<uint32_t, 160> image{0, 0, 0, 0, 0, 0x3000'004C, 512, 0x0080'2000};
   ElfW(Ehdr) header{};
   std::memcpy(header.e_ident, ELFMAG, SELFMAG);
-  header.e_ehsize = header.e_shoff = sizeof(header);
+  header.e_ehsize = sizeof(header);
+  header.e_shoff = sizeof(header);
   header.e_shnum = header.e_shentsize = 2;
   Texts all{seed(kImageWithSoundSum, bytes_of(image)),
             seed(kPluginFile, bytes_of(header) + "four")};
